@@ -1,0 +1,18 @@
+"""The error that a user can mend."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place and the cause."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Return the end of an error message: the nearest known word, or else the choices."""
+    by_folded = {choice.casefold(): choice for choice in known}
+    nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1)
+    if nearest:
+        return f"did you mean '{by_folded[nearest[0]]}'?"
+    choices = list(by_folded.values())
+    return "expected one of: " + ", ".join(choices[:12]) + (", ..." if len(choices) > 12 else "")
