@@ -1,0 +1,27 @@
+"""Distributed convex optimisation under delay, with no ROS.
+
+The method of Li, Yamashita, Hatanaka and Chesi, "Smooth Dynamics for Distributed Constrained
+Optimization with Heterogeneous Delays". The names below are the public ones.
+"""
+
+from glmm_matching.errors import InputError
+from glmm_matching.glmm.functions import Function, Linear, Quadratic
+from glmm_matching.glmm.gains import Gains
+from glmm_matching.glmm.network import Graph
+from glmm_matching.glmm.problem import Problem
+from glmm_matching.glmm.residuals import Residuals
+from glmm_matching.glmm.solve import Solution, Status, solve
+
+__all__ = [
+    "Function",
+    "Gains",
+    "Graph",
+    "InputError",
+    "Linear",
+    "Problem",
+    "Quadratic",
+    "Residuals",
+    "Solution",
+    "Status",
+    "solve",
+]
