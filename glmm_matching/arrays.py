@@ -1,6 +1,13 @@
-"""The array type that the package computes with."""
+"""The arrays that the package computes with."""
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+
+
+def to_wire_precision(values: Array, unit: float) -> Array:
+    """Round to a millionth of the unit, which halves the length of the values as text."""
+    return values.round(6 - math.floor(math.log10(unit)))

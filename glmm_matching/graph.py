@@ -4,6 +4,9 @@ from collections.abc import Hashable, Iterable
 from itertools import combinations
 from typing import TypeVar
 
+import numpy as np
+from scipy.sparse.csgraph import shortest_path
+
 Vertex = TypeVar("Vertex", bound=Hashable)
 
 TOPOLOGIES = ("auto", "ring", "line", "star", "complete")
@@ -23,6 +26,16 @@ def components(
     for vertex, piece in piece_of.items():
         pieces.setdefault(id(piece), []).append(vertex)
     return sorted(pieces.values(), key=len, reverse=True)
+
+
+def diameter(vertices: Iterable[Vertex], edges: Iterable[tuple[Vertex, Vertex]]) -> int:
+    """Return the most hops between two vertices that a path joins."""
+    index = {vertex: number for number, vertex in enumerate(vertices)}
+    adjacent = np.zeros((len(index), len(index)))
+    for first, second in edges:
+        adjacent[index[first], index[second]] = 1
+    hops = shortest_path(adjacent, directed=False, unweighted=True)
+    return int(hops[np.isfinite(hops)].max())
 
 
 def circulant(count: int, offsets: Iterable[int]) -> list[tuple[int, int]]:

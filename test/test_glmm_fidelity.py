@@ -7,6 +7,7 @@ from scipy.special import xlogy
 
 from glmm_matching.glmm import Gains, Graph, Linear, Problem, Quadratic, solve
 from glmm_matching.glmm.lockstep import Lockstep
+from glmm_matching.matching.paper_form import whole_problem
 
 EDGES = [(0, 1), (1, 2)]
 LAPLACIAN = np.array([[1, -1, 0], [-1, 2, -1], [0, -1, 1]])
@@ -122,7 +123,10 @@ def test_a_linear_programme_needs_the_phase_lead():
 
 
 def test_delay_needs_the_scattering():
-    graph = Graph(EDGES, delays=UNEQUAL_DELAYS)
-    wishes = [Problem(2, Quadratic(0.05 * np.eye(2), -wish)) for wish in WISHES]
-    assert solve(wishes, graph, tolerance=1e-3).converged
-    assert solve(wishes, graph, tolerance=1e-3, scattering=False).residuals.consensus > 0.1
+    agents = [whole_problem(robot, row) for robot, row in enumerate(np.array([[1.0, 3], [2, 8]]))]
+    graph = Graph([(0, 1)], delays={(0, 1): 0.2, (1, 0): 0.3})
+    options = {"method": "explicit", "step": 0.005, "duration": 100, "tolerance": 1e-2}
+    assert solve(agents, graph, **options).z == pytest.approx([0, 1, 1, 0], abs=0.02)
+    plain = solve(agents, graph, scattering=False, **options)
+    assert not plain.converged
+    assert np.ptp(plain.trajectories[-30:], axis=0).max() > 0.1

@@ -1,0 +1,115 @@
+"""Messages as JSON text. A reader checks all that it reads against the dataclasses' types."""
+
+import json
+from collections.abc import Callable
+from dataclasses import is_dataclass
+from enum import Enum
+from functools import cache
+from types import UnionType
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from glmm_matching.arrays import Array
+from glmm_matching.radio.wave import LARGEST_NUMBER, BadMessageError
+
+FORMAT_VERSION = 1
+
+Message = TypeVar("Message")
+Reader = Callable[[Any], Any]
+
+
+def encode(message: object) -> str:
+    """Return the message with its format version and its kind."""
+    tagged = {"version": FORMAT_VERSION, "kind": type(message).__name__.lower(), **vars(message)}
+    return json.dumps(tagged, default=_plain, separators=(",", ":"))
+
+
+def decode(text: str, *kinds: type[Message]) -> Message:
+    """Read a message of one of these kinds, or raise `BadMessageError`."""
+    data = _parse(text)
+    if data.get("version") != FORMAT_VERSION:
+        raise BadMessageError("version")
+    for kind in kinds:
+        if data.get("kind") == kind.__name__.lower():
+            return _read(data, kind)
+    raise BadMessageError("form")
+
+
+def encode_bare(message: object) -> str:
+    """Return the fields alone, spaced for people to read."""
+    return json.dumps(message, default=_plain)
+
+
+def decode_bare(text: str, kind: type[Message]) -> Message:
+    return _read(_parse(text), kind)
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    return value.value if isinstance(value, Enum) else vars(value)
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return _expect(json.loads(text), dict)
+    except (ValueError, RecursionError) as error:
+        raise BadMessageError("form") from error
+
+
+def _read(data: dict[str, Any], kind: Any) -> Any:
+    try:
+        return _reader(kind)(data)
+    except BadMessageError:
+        raise
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        raise BadMessageError("form") from error
+
+
+def _expect(value: Any, *types: type) -> Any:
+    if type(value) not in types:
+        raise BadMessageError("form")
+    return value
+
+
+def _number(value: Any, limit: float, *types: type) -> Any:
+    if not abs(_expect(value, *types)) < limit:
+        raise BadMessageError("value")
+    return value
+
+
+def _array(value: Any) -> Array:
+    numbers = np.array(_expect(value, list), dtype=float)
+    if numbers.ndim != 1 or not np.abs(numbers).max(initial=0) < LARGEST_NUMBER:
+        raise BadMessageError("value")
+    return numbers
+
+
+@cache
+def _reader(hint: Any) -> Reader:
+    origin, arguments = get_origin(hint), get_args(hint)
+    if hint == Array:
+        return _array
+    if hint is float:
+        return lambda value: float(_number(value, LARGEST_NUMBER, int, float))
+    if hint is int:
+        return lambda value: _number(value, 2**53, int)
+    if origin is UnionType:  # always `something | None`
+        present = _reader(arguments[0])
+        return lambda value: None if value is None else present(value)
+    if origin is dict:
+        entry = _reader(arguments[1])
+        return lambda value: {key: entry(item) for key, item in _expect(value, dict).items()}
+    if origin is tuple and arguments[-1] is ...:
+        element = _reader(arguments[0])
+        return lambda value: tuple(map(element, _expect(value, list)))
+    if origin is tuple:
+        parts = [_reader(argument) for argument in arguments]
+        return lambda value: tuple(read(item) for read, item in zip(parts, value, strict=True))
+    if issubclass(hint, Enum):
+        return hint
+    if is_dataclass(hint):
+        fields = {name: _reader(field) for name, field in get_type_hints(hint).items()}
+        return lambda value: hint(**{name: read(value[name]) for name, read in fields.items()})
+    return lambda value: _expect(value, hint)

@@ -1,0 +1,57 @@
+"""What the matcher tells the world."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+
+from glmm_matching.scenario.model import Point, Target
+
+
+@dataclass(frozen=True)
+class Result:
+    """An assignment, and how good it is proven to be."""
+
+    assignment: dict[str, str | None] = field(default_factory=dict)
+    """Each robot's target. It is empty if no assignment has been found."""
+    unserved: tuple[str, ...] = ()
+    """The targets that got fewer robots than they want."""
+    cost: float | None = None
+    gap: float | None = None
+    """A proven upper bound on the cost minus the optimum."""
+    certified: bool = False
+    time: float = 0.0
+    """Seconds from the opening of the problem."""
+    goals: dict[str, Point] = field(default_factory=dict)
+    """The position of each robot's target, where it has one."""
+    absent: tuple[str, ...] = ()
+    """The robots that took no part, being silent or cut off."""
+
+
+class State(Enum):
+    WAITING = "waiting"
+    SOLVING = "solving"
+    CERTIFIED = "certified"
+    SPLIT = "split"
+    OVERDUE = "overdue"
+    """Still solving, past the time-out."""
+
+
+@dataclass(frozen=True)
+class Status:
+    state: State
+    awaited: tuple[str, ...]
+    """What is missing, in words and by name."""
+    cut_off: tuple[str, ...]
+    epoch: int
+    targets: tuple[Target, ...]
+    best: Result
+    """The best so far for the newest problem, certified or not."""
+    shares: dict[str, dict[str, float]]
+    """z, by robot and target, where it is not close to zero."""
+    links: dict[str, dict[str, float]]
+    """For each robot that is heard, the loss on each of its edges that works."""
+
+    @property
+    def headline(self) -> str:
+        if self.best.cost is None or self.best.gap is None:
+            return self.state.value
+        return f"{self.state.value}, cost {self.best.cost:.6g}, gap {self.best.gap:.2g}"

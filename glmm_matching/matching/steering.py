@@ -1,0 +1,80 @@
+"""What the matcher does for each preset: choose the unit of cost, and pool the robots' prices."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from glmm_matching.arrays import Array
+from glmm_matching.graph import diameter
+from glmm_matching.matching.messages import Report
+from glmm_matching.matching.price_form import REFERENCE_HOP
+from glmm_matching.radio.edge import Pulse
+
+_SCALE_LIMITS = 1e-90, 1e30
+
+
+class PriceSteering:
+    """A large unit makes the dynamics bold and coarse, and a small one slow and fine.
+
+    So the unit follows the proven gap, much as an auction's bid increment does. The constants
+    were fitted on other seeds than the benchmark's, around 20 robots with four neighbours.
+    """
+
+    def __init__(self, reports: Sequence[Report], spread: float, now: float) -> None:
+        self._robots = len(reports)
+        self._boldness = _boldness(reports)
+        pace = float(np.mean([report.hop for report in reports])) / REFERENCE_HOP
+        self._rescaling = Pulse(0.5 * pace)
+        self._rescaling.postpone(now)
+        self._memory = 0.5 * pace * (self._robots / 20) ** 0.4
+        self._average: Array | None = None
+        self._pooled_at = now
+        self.scale = _limited(4.7 * self._boldness * spread)
+
+    def pool(self, prices: Array, z: Array, now: float) -> tuple[Array, ...]:
+        """Return common prices to try: a mean over the robots, and its running average."""
+        # A target's price is best known to the robots that want it.
+        weights = z + 0.01 / self._robots
+        mean = (weights * prices).sum(axis=0) / weights.sum(axis=0)
+        last = mean if self._average is None else self._average
+        rate = min((now - self._pooled_at) / self._memory, 1.0)
+        self._average, self._pooled_at = last + rate * (mean - last), now
+        return mean, self._average
+
+    def adapt(self, gap: float, now: float) -> None:
+        """With no assignment yet, the gap is infinite and the unit grows."""
+        if self._rescaling.is_due(now):
+            wanted = 28 * self._boldness * gap / self._robots
+            self.scale = _limited(float(np.clip(wanted, self.scale / 2, self.scale * 2)))
+
+
+class PaperSteering:
+    """One constant unit, in which the costs look like those in the paper's 100 m field."""
+
+    _FIELD_SPREAD = 30.0
+
+    def __init__(self, reports: Sequence[Report], spread: float, now: float) -> None:
+        self.scale = _limited(spread / self._FIELD_SPREAD)
+
+    def pool(self, prices: Array, z: Array, now: float) -> tuple[Array, ...]:
+        return (prices.sum(axis=0),)
+
+    def adapt(self, gap: float, now: float) -> None:
+        """The paper's gains are constant."""
+
+
+Steering = PriceSteering | PaperSteering
+STEERINGS: dict[str, type[Steering]] = {"fast": PriceSteering, "paper": PaperSteering}
+
+
+def _boldness(reports: Sequence[Report]) -> float:
+    """Large and dense fleets bear a larger unit. Long ones need a smaller, to agree in time."""
+    names = {report.robot for report in reports}
+    edges = [(r.robot, other) for r in reports for other in r.links if other in names]
+    degree, hops = max(len(edges) / len(names), 1), max(diameter(names, edges), 1)
+    length = (hops / 3) ** 0.4 * max(hops / 10, 1)
+    return (len(names) / 20) ** 1.3 * (degree / 4) ** 1.1 / length
+
+
+def _limited(scale: float) -> float:
+    return float(np.clip(scale, *_SCALE_LIMITS))

@@ -1,0 +1,63 @@
+"""All of an agent's edges, joined to its ports."""
+
+from collections import Counter
+from collections.abc import Container, Sequence
+
+from glmm_matching.glmm.agent import Agent, LocalTerms
+from glmm_matching.radio.edge import EdgeEnd, Pulse
+from glmm_matching.radio.wave import Wave
+
+
+class Links:
+    """Port i of the agent is the edge to neighbour i."""
+
+    def __init__(self, neighbours: Sequence[str], boot: int) -> None:
+        self.dropped: Counter[str] = Counter()
+        """Bad messages, by reason."""
+        self.ends = {name: EdgeEnd(boot, self.dropped) for name in neighbours}
+        self.epoch = 0
+        self._ports = {name: port for port, name in enumerate(neighbours)}
+        self._pulse = Pulse()
+
+    def receive(
+        self, neighbour: str, wave: Wave, now: float, agent: Agent | None, scale: float = 1.0
+    ) -> bool:
+        """Hand a wave to the agent, and say whether it was of use."""
+        length = None if agent is None else agent.y.size
+        if not self.ends[neighbour].accept(wave, now, self.epoch, length) or agent is None:
+            return False
+        held = agent.ports.incoming[self._ports[neighbour]]
+        held[:] = wave.values.reshape(held.shape)
+        if wave.scale != scale:
+            # A change of unit moves the level of x, and leaves the flow that rides on it.
+            held[0] += agent.x * (1 - scale / wave.scale)
+        return True
+
+    def step(
+        self,
+        agent: Agent,
+        terms: LocalTerms,
+        h: float,
+        now: float,
+        partners: Container[str],
+        scale: float = 1.0,
+    ) -> dict[str, Wave]:
+        """Step the agent, coupled to those partners whose edges work, and return its waves."""
+        agent.ports.connect(
+            [name in partners and end.is_up(now) for name, end in self.ends.items()]
+        )
+        waves = agent.implicit_step(terms, h)
+        return {
+            name: end.send(now, self.epoch, scale, values.ravel())
+            for (name, end), values in zip(self.ends.items(), waves, strict=True)
+        }
+
+    def heartbeats(self, now: float) -> dict[str, Wave]:
+        """Return an empty wave for each edge, if they are due."""
+        if not self._pulse.is_due(now):
+            return {}
+        return {name: end.send(now, self.epoch) for name, end in self.ends.items()}
+
+    def mean_delay(self) -> float:
+        delays = [end.delay for end in self.ends.values() if end.delay is not None]
+        return sum(delays) / len(delays) if delays else 0.0

@@ -1,0 +1,55 @@
+"""The message on an edge, and its form on the wire."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from glmm_matching.arrays import Array
+
+FORMAT_VERSION = 1
+LARGEST_NUMBER = 1e100
+"""Anything larger is corrupt, and would overflow when squared."""
+NO_ECHO = -1.0
+_HEADER_LENGTH = 7
+
+
+class BadMessageError(ValueError):
+    """A message that must be dropped. Its text is the reason, one word to count it by."""
+
+
+@dataclass(frozen=True, slots=True)
+class Wave:
+    """Scattering variables, or a heartbeat when there are none.
+
+    On the wire: the format version, the fields below in order, the x part, then the ξ part.
+    """
+
+    epoch: int
+    sequence: int
+    boot: int
+    """Drawn when the sender starts, to tell a restart from a late message."""
+    stamp: float
+    """The sender's clock."""
+    echo: float
+    """The receiver's newest stamp plus the time since it came, or NO_ECHO if it is not heard."""
+    scale: float
+    """The unit of the x part."""
+    values: Array
+
+    def encode(self) -> Array:
+        header = (self.epoch, self.sequence, self.boot, self.stamp, self.echo, self.scale)
+        return np.concatenate(((FORMAT_VERSION, *header), self.values))
+
+    @staticmethod
+    def decode(data: Sequence[float] | Array) -> "Wave":
+        numbers = np.asarray(data, dtype=float)
+        if numbers.size and numbers[0] != FORMAT_VERSION:
+            raise BadMessageError("version")
+        if numbers.size < _HEADER_LENGTH:
+            raise BadMessageError("length")
+        _, epoch, sequence, boot, stamp, echo, scale = numbers[:_HEADER_LENGTH].tolist()
+        if not np.abs(numbers).max() < LARGEST_NUMBER or scale < 1 / LARGEST_NUMBER:
+            raise BadMessageError("value")
+        values = numbers[_HEADER_LENGTH:]
+        return Wave(int(epoch), int(sequence), int(boot), stamp, echo, scale, values)

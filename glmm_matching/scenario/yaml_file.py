@@ -1,0 +1,106 @@
+"""YAML as a tree of entries, within limits."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import yaml
+
+from glmm_matching.errors import InputError
+from glmm_matching.scenario.entry import Entry
+from glmm_matching.scenario.limits import MAX_YAML_BYTES, MAX_YAML_DEPTH, MAX_YAML_VALUES
+from glmm_matching.scenario.text import read_text
+
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_HARMLESS_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|seq|map)")
+
+
+def read_yaml(path: Path) -> Entry:
+    text = read_text(path, MAX_YAML_BYTES)
+    try:
+        return _Builder(path, yaml.parse(text, _LOADER)).document()
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line if error.problem_mark else 0
+        has_tab = re.match(r" *\t", "".join(text.split("\n")[line : line + 1]))
+        cause = "indent with spaces, not tabs" if has_tab else error.problem
+        raise InputError(f"{path}:{line + 1}: not valid YAML: {cause}") from error
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, text.find(chr(error.character))) + 1
+        raise InputError(f"{path}:{line}: not valid YAML: {error.reason}") from error
+
+
+class _Builder:
+    """Works on the parser's events, so that it can stop at a limit before the file's end."""
+
+    def __init__(self, path: Path, events: Iterator[yaml.Event]) -> None:
+        self._path = path
+        self._events = events
+        self._anchors: dict[str | None, tuple[Entry, int]] = {}
+        self._values = 0
+
+    def document(self) -> Entry:
+        documents = [
+            self._build(next(self._events), depth=1)
+            for event in self._events
+            if isinstance(event, yaml.DocumentStartEvent)
+        ]
+        filled = [document for document in documents if document.value is not None]
+        if not filled:
+            raise InputError(f"{self._path}: is empty")
+        if len(filled) > 1:
+            raise filled[1].error("a second YAML document starts here; a file holds one scenario")
+        return filled[0]
+
+    def _build(self, event: yaml.Event, depth: int) -> Entry:
+        assert isinstance(event, yaml.NodeEvent)
+        place = f"{self._path}:{event.start_mark.line + 1 if event.start_mark else 1}"
+        if depth > MAX_YAML_DEPTH:
+            raise InputError(f"{place}: nested deeper than the limit of {MAX_YAML_DEPTH}")
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self._anchors:
+                raise InputError(f"{place}: *{event.anchor} names no finished anchor above it")
+            entry, size = self._anchors[event.anchor]
+            self._count(size, place)
+            return entry
+
+        if (tag := getattr(event, "tag", None)) and not _HARMLESS_TAG.fullmatch(tag):
+            raise InputError(f"{place}: the tag {tag} is not supported")
+        before = self._values
+        self._count(1, place)
+        if isinstance(event, yaml.ScalarEvent):
+            is_null = not event.style and event.value in ("", "~")
+            entry = Entry(None if is_null else event.value, place)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            entry = Entry(list(self._children(depth)), place)
+        else:
+            entry = Entry(self._mapping(self._children(depth)), place)
+        if event.anchor:
+            self._anchors[event.anchor] = (entry, self._values - before)
+        return entry
+
+    def _children(self, depth: int) -> Iterator[Entry]:
+        while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
+            yield self._build(event, depth + 1)
+
+    def _mapping(self, children: Iterator[Entry]) -> dict[str, Entry]:
+        own: dict[str, Entry] = {}
+        for key, value in zip(children, children, strict=True):
+            name = key.text("a key").strip().lower()
+            if name in own:
+                raise key.error(f"the key '{name}' is repeated; it is also at {own[name].place}")
+            own[name] = Entry(value.value, key.place)
+        if "<<" not in own:
+            return own
+        merged = own.pop("<<")
+        for source in merged.value if isinstance(merged.value, list) else [merged]:
+            if not isinstance(source.value, dict):
+                raise merged.error("'<<' merges mappings only")
+            own = source.value | own
+        return own
+
+    def _count(self, values: int, place: str) -> None:
+        self._values += values
+        if self._values > MAX_YAML_VALUES:
+            raise InputError(
+                f"{place}: more than the limit of {MAX_YAML_VALUES} values, aliases expanded"
+            )

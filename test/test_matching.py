@@ -1,0 +1,119 @@
+"""Whole fleets in virtual time, held against SciPy."""
+
+import numpy as np
+import pytest
+from cases import (
+    check,
+    from_costs,
+    on_a_map,
+    random_costs,
+    random_layout,
+    random_network,
+    restrict,
+    standard,
+)
+
+from glmm_matching.api import match
+from glmm_matching.glmm.ports import Ports
+from glmm_matching.matching import price_form
+from glmm_matching.scenario.load import load_scenario
+from glmm_matching.sim.solve import solve
+
+
+def solve_and_check(data):
+    scenario = load_scenario(data)
+    result = solve(scenario)
+    assert result.certified
+    check(result, scenario.robots, scenario.targets)
+    return result
+
+
+@pytest.mark.parametrize("seed", range(240))
+def test_square_problems_at_any_scale(seed):
+    rng = np.random.default_rng(seed)
+    count = seed % 12 + 1
+    layout = random_layout(rng, count, count)
+    result = solve_and_check(on_a_map(*layout, network=random_network(rng)))
+    assert result.gap <= 0.001 * result.cost
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_uneven_fleets_with_demands_ranges_and_forbidden_pairs(seed):
+    rng = np.random.default_rng([1, seed])
+    layout = random_layout(rng, rng.integers(1, 10), rng.integers(0, 10))
+    solve_and_check(restrict(rng, on_a_map(*layout, network=random_network(rng))))
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_any_cost_matrix(seed):
+    rng = np.random.default_rng([2, seed])
+    data = from_costs(random_costs(rng, *rng.integers(1, 9, 2)), network=random_network(rng))
+    solve_and_check(restrict(rng, data) if seed % 2 else data)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_paper_preset(seed):
+    solve_and_check(standard(seed, 4) | {"solver": {"preset": "paper", "timeout": 1000}})
+
+
+@pytest.mark.parametrize("preset", ["fast", "paper"])
+def test_a_desk_and_a_field_are_solved_alike(preset):
+    costs = np.array([[1, 2, 6], [2, 7, 9], [3, 5, 5]])
+    desk, field = (
+        match(from_costs(costs * unit, network={"delay": 0.25}, solver={"preset": preset}))
+        for unit in (0.01, 1000)
+    )
+    assert desk.assignment == field.assignment == {"r1": "t2", "r2": "t1", "r3": "t3"}
+    assert desk.time == field.time
+
+
+@pytest.mark.parametrize(
+    "network",
+    [
+        {"delay": [0, 5]},
+        {"jitter": 1.0},
+        {"loss": 0.3},
+        {"loss": 0.3, "jitter": 0.3, "matcher_link": "delayed"},
+    ],
+    ids=str,
+)
+def test_bad_radios(network):
+    solve_and_check(standard(7, 8, **network))
+
+
+def test_a_tolerance_of_zero_gives_the_optimum():
+    result = solve_and_check(standard(3, 8) | {"solver": {"tolerance": 0}})
+    assert result.gap < 1e-6
+
+
+def test_a_time_out_gives_the_best_so_far_with_a_valid_gap():
+    scenario = load_scenario(standard(1, 12) | {"solver": {"timeout": 2.5, "tolerance": 0}})
+    result = solve(scenario)
+    assert not result.certified
+    assert result.time == pytest.approx(2.5, abs=0.11)
+    check(result, scenario.robots, scenario.targets)
+
+
+def test_nothing_is_certified_with_every_edge_cut():
+    result = match(standard(0, loss=1) | {"solver": {"timeout": 30}})
+    assert (result.certified, result.assignment) == (False, {})
+
+
+def test_the_same_seed_gives_the_same_result():
+    assert match(standard(4, loss=0.3, jitter=0.1)) == match(standard(4, loss=0.3, jitter=0.1))
+
+
+def simulated_seconds():
+    return sum(match(standard(seed, 8) | {"solver": {"timeout": 30}}).time for seed in range(3))
+
+
+def test_the_fast_preset_needs_its_phase_lead(monkeypatch):
+    with_it = simulated_seconds()
+    monkeypatch.setattr(price_form, "GAINS", price_form.GAINS.without_phase_lead())
+    assert simulated_seconds() > 2 * with_it
+
+
+def test_the_fast_preset_needs_its_scattering(monkeypatch):
+    with_it = simulated_seconds()
+    monkeypatch.setattr("glmm_matching.glmm.agent.Ports", lambda *args: Ports(*args[:3], False))
+    assert simulated_seconds() > 2 * with_it
