@@ -123,10 +123,13 @@ def test_a_linear_programme_needs_the_phase_lead():
 
 
 def test_delay_needs_the_scattering():
-    agents = [whole_problem(robot, row) for robot, row in enumerate(np.array([[1.0, 3], [2, 8]]))]
-    graph = Graph([(0, 1)], delays={(0, 1): 0.2, (1, 0): 0.3})
+    costs = np.array([[1.0, 2, 6], [2, 7, 9], [3, 5, 5]])
+    agents = [whole_problem(robot, row) for robot, row in enumerate(costs)]
+    ring = [(0, 1), (1, 2), (0, 2)]
+    graph = Graph(ring, delays=dict.fromkeys(ring, 0.2) | {(j, i): 0.3 for i, j in ring})
     options = {"method": "explicit", "step": 0.005, "duration": 100, "tolerance": 1e-2}
-    assert solve(agents, graph, **options).z == pytest.approx([0, 1, 1, 0], abs=0.02)
+    optimum = [0, 1, 0, 1, 0, 0, 0, 0, 1]
+    assert solve(agents, graph, **options).z == pytest.approx(optimum, abs=0.02)
     plain = solve(agents, graph, scattering=False, **options)
     assert not plain.converged
     assert np.ptp(plain.trajectories[-30:], axis=0).max() > 0.1

@@ -9,7 +9,7 @@ from glmm_matching.errors import InputError
 from glmm_matching.matching.messages import IDLE, Decision, Memory, Orders, Recall, Report, Task
 from glmm_matching.matching.result import Result, State, Status
 from glmm_matching.matching.roster import Roster
-from glmm_matching.matching.search import Phase, Search
+from glmm_matching.matching.search import Guess, Phase, Search
 from glmm_matching.matching.targets import digest, identify
 from glmm_matching.radio.edge import SILENCE_TIMEOUT, Pulse
 from glmm_matching.scenario.limits import MAX_COORDINATE, MAX_TARGETS
@@ -57,8 +57,7 @@ class Matcher:
         if not self._has_caught_up and (recall := self._catch_up(now)) is not None:
             return recall
         if members := self._members_for_new_task(now):
-            places = min(len(members), sum(target.demand for target in self.targets))
-            self._open(members, self.targets, places, now)
+            self._open(members, now)
         return self._orders(now)
 
     def on_report(self, report: Report, now: float) -> list[Orders]:
@@ -77,8 +76,8 @@ class Matcher:
         if search is None or not _takes_part(report, search.task) or not search.hear(report, now):
             return []
         task = search.task
-        if search.phase is Phase.OVERBOOKED:
-            self._open(task.members, task.targets, search.places, now)
+        if search.phase is Phase.ABANDONED:
+            self._search = search.retry(self._next_epoch())
         elif search.phase is Phase.CERTIFIED:
             self._prices = {t.name: v for t, v in zip(task.targets, search.prices, strict=True)}
             self._search = None
@@ -188,11 +187,14 @@ class Matcher:
             return ""
         return f"the paper preset cannot take {robots} robots for {len(self.targets)} targets"
 
-    def _open(
-        self, members: dict[str, int], targets: tuple[Target, ...], places: int, now: float
-    ) -> None:
+    def _next_epoch(self) -> int:
         self._newest_epoch = (self._newest_epoch // _BOOTS + 1) * _BOOTS + self._boot
-        task = Task(self._newest_epoch, members, targets, places, digest(self._given))
+        return self._newest_epoch
+
+    def _open(self, members: dict[str, int], now: float) -> None:
+        targets = self.targets
+        places = min(len(members), sum(target.demand for target in targets))
+        task = Task(self._next_epoch(), members, targets, places, digest(self._given))
         held = self.decision.result.assignment if self.decision else {}
         index: dict[str | None, int] = {target.name: k for k, target in enumerate(targets)}
         standing, taken = [], Counter[int]()
@@ -204,9 +206,8 @@ class Matcher:
             )
         highest = max(self._prices.values(), default=0.0)
         prices = np.array([self._prices.get(target.name, highest) for target in targets])
-        is_retry = self._search is not None and self._search.phase is Phase.OVERBOOKED
-        opened_at = self._search.opened_at if self._search and is_retry else now
-        self._search = Search(task, self._solver, tuple(standing), prices, opened_at)
+        guess = Guess(prices, tuple(standing))
+        self._search = Search(task, self._solver, guess.choices, guess, now)
 
     def _orders(self, now: float) -> list[Orders]:
         heard = self._roster.heard(now)

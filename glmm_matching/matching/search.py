@@ -1,6 +1,7 @@
 """The matcher's work on one task: survey, then round and bound until the gap is small."""
 
 import math
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import numpy as np
@@ -25,13 +26,21 @@ class Phase(Enum):
     SETTLING = auto()
     """Certified, and trying to spare robots a change of target."""
     CERTIFIED = auto()
-    OVERBOOKED = auto()
-    """It is proven that fewer places can be filled than the task asks."""
+    ABANDONED = auto()
+    """Fewer places can be filled than the task asks, or the prices have gone astray."""
+
+
+@dataclass(frozen=True)
+class Guess:
+    """Where a search starts from."""
+
+    prices: Array
+    choices: Choices
 
 
 class Search:
     def __init__(
-        self, task: Task, solver: Solver, standing: Choices, last_prices: Array, now: float
+        self, task: Task, solver: Solver, standing: Choices, guess: Guess, now: float
     ) -> None:
         self.task, self.opened_at = task, now
         self.phase = Phase.SURVEYING
@@ -45,14 +54,16 @@ class Search:
         self._index = {name: index for index, name in enumerate(task.members)}
         self._reports: dict[int, Report] = {}
         self._costs = np.zeros(0)
-        self._bound, self._size = -math.inf, 0.0
+        self._bound = self._latest_bound = -math.inf
+        self._size = 0.0
         self._steering: Steering | None = None
         self._start = np.zeros(0)
         self._moves: list[Move] = []
         self._refused: list[Move] = []
         self._settling_trials = 0
         self._trials = Trials(len(task.members))
-        self._trials.add((self.prices, last_prices), standing)
+        self._guess = guess
+        self._trials.add((self.prices, guess.prices), guess.choices)
 
     @property
     def cost(self) -> float:
@@ -61,6 +72,12 @@ class Search:
     @property
     def gap(self) -> float:
         return max(self.cost - self._bound, 0.0)
+
+    def retry(self, epoch: int) -> "Search":
+        """Return the search that takes over from an abandoned one."""
+        task = replace(self.task, epoch=epoch, places=self.places)
+        guess = self._guess if self.choices is None else Guess(self.prices, self.choices)
+        return Search(task, self._solver, self._standing, guess, self.opened_at)
 
     def probe(self, now: float) -> Probe:
         all_started = self._all_started()
@@ -90,7 +107,7 @@ class Search:
         prices = np.array([self._reports[member].prices for member in range(len(self.z))])
         pooled = steering.pool(prices, self.z, now)
         choices = round_shares(self.z, self._demands)
-        steering.adapt(self.gap, now)
+        steering.adapt(self.gap, self.cost - self._latest_bound, now)
         if served(choices) < self.places:
             choices = (IDLE,) * len(choices)  # its cost is of no use, so it is not asked for
         self._trials.add(tuple(to_wire_precision(v, steering.scale) for v in pooled), choices)
@@ -105,13 +122,14 @@ class Search:
             self.places, certificate.most_places(trial.prices[0], outcome.reaches, self._demands)
         )
         if self.places < self.task.places:
-            self._end(Phase.OVERBOOKED)
+            self._end(Phase.ABANDONED)
             return
         bounds = [
             certificate.least_cost(prices, floors, self._demands, self.places)
             for prices, floors in zip(trial.prices, outcome.floors, strict=True)
         ]
         best = int(np.argmax(bounds))
+        self._latest_bound = bounds[best]
         if bounds[best] > self._bound:
             self._bound, self.prices = bounds[best], trial.prices[best]
         if served(trial.choices) == self.places and math.fsum(outcome.costs) < self.cost:
@@ -120,6 +138,8 @@ class Search:
             self._begin(outcome.floors[0], outcome.floors[best], now)
         if self.choices is not None and self._is_acceptable(self._costs):
             self._settle()
+        elif self._steering and self._steering.is_astray:
+            self._end(Phase.ABANDONED)
 
     def _begin(self, cheapest: Array, floors: Array, now: float) -> None:
         """Choose the unit and the first prices, from each robot's cheapest cost and its floor."""
@@ -130,7 +150,8 @@ class Search:
         spread = (
             np.median(spreads) if spreads else np.ptp(np.append(cheapest[cheapest < math.inf], 0))
         )
-        self._steering = STEERINGS[self._solver.preset](reports, float(spread) or 1.0, now)
+        steering = STEERINGS[self._solver.preset]
+        self._steering = steering(reports, float(spread) or 1.0, self.gap, now)
         if self.places:
             # Idling starts as attractive as the best target of the last robot that is needed.
             top = self.prices.max()
