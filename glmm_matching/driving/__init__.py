@@ -1,0 +1,1 @@
+"""Differential-drive robots on open ground, with no ROS."""
