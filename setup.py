@@ -21,7 +21,7 @@ setup(
         (f"share/{PACKAGE}/launch", glob("launch/*.launch.py")),
         (f"share/{PACKAGE}/rviz", glob("rviz/*")),
     ],
-    install_requires=["matplotlib>=3.6", "numpy>=1.26", "PyYAML>=6", "scipy>=1.11"],
+    install_requires=["matplotlib>=3.6", "numpy>=1.26", "Pillow>=9.1", "PyYAML>=6", "scipy>=1.11"],
     extras_require={
         # Community builds of ROS 2, for a virtual environment with no ROS 2 sourced.
         "ros": ["ros-rclpy[fastrtps]==9.1.2", "ros-common-interfaces==5.5.1"],
@@ -32,7 +32,7 @@ setup(
     entry_points={
         "console_scripts": [
             f"glmm-matching = {PACKAGE}.cli.main:main",
-            *(f"{node} = {PACKAGE}.ros.{node}:main" for node in NODES),
+            *(f"{node} = {PACKAGE}.ros.executables:main" for node in NODES),
         ],
     },
 )

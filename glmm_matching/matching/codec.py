@@ -109,7 +109,7 @@ def _reader(hint: Any) -> Reader:
         return lambda value: tuple(read(item) for read, item in zip(parts, value, strict=True))
     if issubclass(hint, Enum):
         return hint
-    if is_dataclass(hint):
+    if isinstance(hint, type) and is_dataclass(hint):
         fields = {name: _reader(field) for name, field in get_type_hints(hint).items()}
         return lambda value: hint(**{name: read(value[name]) for name, read in fields.items()})
     return lambda value: _expect(value, hint)

@@ -139,7 +139,8 @@ class Robot:
     def _report(self, now: float, memory: Memory | None = None) -> Report:
         self._pulse.postpone(now)
         self._reports += 1
-        prices, shares = np.zeros(0), ()
+        prices = np.zeros(0)
+        shares: tuple[tuple[int, float], ...] = ()
         if self._form and self.task and self._is_informed:
             prices = to_wire_precision(self._form.prices(), self._form.scale)
             shares = _coarse(self._form.shares(), len(self.task.members))
@@ -188,10 +189,9 @@ def _fits(probe: Probe, task: Task) -> bool:
 def _answer(trial: Trial, row: Array, choice: int) -> Answer:
     cost = 0.0 if choice == IDLE else float(row[choice])
     is_open = row < math.inf
-    floors, reach = (), None
-    if trial.prices and is_open.any():
-        floors = tuple(float((row - prices).min()) for prices in trial.prices)
-        reach = float(trial.prices[0][is_open].max())
+    asked = trial.prices if is_open.any() else ()
+    floors = tuple(float((row - prices).min()) for prices in asked)
+    reach = float(asked[0][is_open].max()) if asked else None
     return Answer(trial.number, cost if cost < math.inf else None, floors, reach)
 
 

@@ -9,6 +9,9 @@ DEFAULT_PREFIX = "/glmm"
 PRESETS = ("fast", "paper")
 POSE_TYPES = ("Odometry", "PoseWithCovarianceStamped", "PoseStamped")
 
+_START_UP = 10.0
+"""Seconds, besides the delays, in which links come up and the first problem opens."""
+
 
 @dataclass(frozen=True)
 class Target:
@@ -110,6 +113,11 @@ class Scenario:
         return all(robot.position for robot in self.robots) and all(
             target.position for target in self.targets
         )
+
+    @property
+    def deadline(self) -> float:
+        """Seconds after which to give up on a fleet, even if it never opens a problem."""
+        return self.solver.timeout + _START_UP + 4 * (self.network.delay[1] + self.network.jitter)
 
     def bounds(self) -> tuple[tuple[float, float], float]:
         """Return the centre and the side of a square around all positions."""

@@ -12,10 +12,7 @@ from glmm_matching.matching.messages import Orders, Report
 from glmm_matching.matching.robot import PERIOD, Robot
 from glmm_matching.radio.wave import Wave
 from glmm_matching.scenario.model import Scenario
-from glmm_matching.sim.link import Link
-
-MATCHER = ""
-"""The matcher's name at the end of a link. No robot can have it."""
+from glmm_matching.sim.link import MATCHER, Link
 
 Message = Wave | Report | Orders
 

@@ -5,10 +5,8 @@ from collections.abc import Callable
 from glmm_matching.matching.result import Result, State, Status
 from glmm_matching.matching.robot import PERIOD
 from glmm_matching.scenario.model import Scenario
-from glmm_matching.sim.fleet import MATCHER, Fleet
-
-_START_UP = 10.0
-"""Seconds, besides the delays, in which links come up and the first problem opens."""
+from glmm_matching.sim.fleet import Fleet
+from glmm_matching.sim.link import MATCHER
 
 
 def solve(scenario: Scenario, watch: Callable[[Status], None] = lambda status: None) -> Result:
@@ -16,11 +14,9 @@ def solve(scenario: Scenario, watch: Callable[[Status], None] = lambda status: N
     fleet = Fleet(scenario)
     matcher = fleet.matcher
     assert matcher is not None
-    network, timeout = scenario.network, scenario.solver.timeout
-    deadline = timeout + _START_UP + 4 * (network.delay[1] + network.jitter)
     while True:
         fleet.run(PERIOD, until=lambda: matcher.decision)
         status = matcher.status(fleet.clock(MATCHER))
         watch(status)
-        if matcher.decision or status.state is State.OVERDUE or fleet.now >= deadline:
+        if matcher.decision or status.state is State.OVERDUE or fleet.now >= scenario.deadline:
             return status.best

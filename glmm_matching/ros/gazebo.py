@@ -1,0 +1,97 @@
+"""A Gazebo world for a scenario, and the bridge's configuration for that world."""
+
+import math
+from itertools import combinations
+from xml.etree.ElementTree import Element, indent, tostring
+
+import yaml
+
+from glmm_matching import palette
+from glmm_matching.errors import InputError
+from glmm_matching.ros.gazebo_robot import robot_model
+from glmm_matching.ros.sdf import add, plugin, shape
+from glmm_matching.ros.settings import DEFAULT_RADIUS
+from glmm_matching.scenario.model import Scenario
+
+_STEP = 0.01
+"""Each step sends /clock to every node, so a shorter one would cost Python dearly."""
+_SYSTEMS = ("Physics", "UserCommands", "SceneBroadcaster")
+
+
+def world(scenario: Scenario) -> str:
+    radius = scenario.drive.radius or DEFAULT_RADIUS
+    _require_room(scenario, radius)
+    root = Element("sdf", version="1.9")
+    stage = add(root, "world", name="fleet")
+    physics = add(stage, "physics", name="steps", type="ignored")
+    add(physics, "max_step_size", _STEP)
+    add(physics, "real_time_factor", 1)
+    for system in _SYSTEMS:
+        plugin(stage, system)
+    _add_light_and_floor(stage, scenario)
+    # Hyphens keep these names apart from the robots', which are ROS names.
+    for number, target in enumerate(scenario.targets, 1):
+        if target.position:
+            pad = _scenery(stage, f"target-{number}", *target.position[:2], 0.002)
+            shape(pad, "pad", "cylinder", {"radius": 1.5 * radius, "length": 0.004}, palette.POOR)
+    colours = palette.of_robots(robot.name for robot in scenario.robots)
+    for robot in scenario.robots:
+        stage.append(robot_model(robot, radius, colours[robot.name], scenario.frame))
+    indent(root)
+    return tostring(root, encoding="unicode", xml_declaration=False) + "\n"
+
+
+def bridge_config(scenario: Scenario) -> str:
+    entries = [_bridged("/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS")]
+    for robot in scenario.robots:
+        entries += [
+            _bridged(robot.topic("odom"), "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS"),
+            _bridged(robot.topic("cmd_vel"), "geometry_msgs/msg/Twist", "Twist", "ROS_TO_GZ"),
+        ]
+    return yaml.safe_dump(entries, sort_keys=False)
+
+
+def _bridged(topic: str, ros_type: str, gazebo_type: str, direction: str) -> dict[str, str]:
+    return {
+        "ros_topic_name": topic,
+        "gz_topic_name": topic,
+        "ros_type_name": ros_type,
+        "gz_type_name": f"gz.msgs.{gazebo_type}",
+        "direction": direction,
+    }
+
+
+def _require_room(scenario: Scenario, radius: float) -> None:
+    places = {}
+    for robot in scenario.robots:
+        if robot.position is None:
+            raise InputError(f"{scenario.source}: Gazebo needs a position for '{robot.name}'")
+        places[robot.name] = robot.position[:2]
+    for first, second in combinations(places, 2):
+        if math.dist(places[first], places[second]) < 2 * radius:
+            raise InputError(
+                f"{scenario.source}: '{first}' and '{second}' would start inside each other; "
+                f"move them {2 * radius:g} m apart, or lower the drive's radius"
+            )
+
+
+def _add_light_and_floor(stage: Element, scenario: Scenario) -> None:
+    scene = add(stage, "scene")
+    add(scene, "ambient", (0.7, 0.7, 0.7, 1))
+    add(scene, "background", (0.8, 0.86, 0.94, 1))
+    sun = add(stage, "light", name="sun-light", type="directional")
+    add(sun, "cast_shadows", "true")
+    add(sun, "diffuse", (0.7, 0.7, 0.7, 1))
+    add(sun, "direction", (-0.4, 0.3, -0.9))
+
+    centre, side = scenario.bounds()
+    floor = _scenery(stage, "ground-plane", *centre, 0.0)
+    plane = {"normal": (0, 0, 1), "size": (1.5 * side + 2,) * 2}
+    shape(floor, "floor", "plane", plane, palette.FLOOR, friction=1.0)
+
+
+def _scenery(stage: Element, name: str, x: float, y: float, z: float) -> Element:
+    model = add(stage, "model", name=name)
+    add(model, "static", "true")
+    add(model, "pose", (x, y, z, 0, 0, 0))
+    return add(model, "link", name="link")

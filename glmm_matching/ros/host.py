@@ -1,0 +1,73 @@
+"""A ROS context and an executor, with the nodes on it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import rclpy
+from rclpy.exceptions import NameValidationException
+from rclpy.parameter import Parameter
+from rclpy.signals import SignalHandlerOptions
+from rclpy.task import Future
+
+from glmm_matching.errors import InputError
+from glmm_matching.ros.executables import node_class
+from glmm_matching.ros.node import FleetNode
+from glmm_matching.ros.nodes import NodeSpec
+from glmm_matching.ros.parameters import changed
+
+try:
+    from rclpy.experimental import EventsExecutor as Executor  # takes a fifth of the CPU
+except ImportError:  # early releases of Jazzy
+    from rclpy.executors import SingleThreadedExecutor as Executor
+
+Hosted = TypeVar("Hosted", bound=FleetNode)
+Self = TypeVar("Self", bound="Host")
+
+
+class Host:
+    def __init__(self, arguments: Sequence[str] = (), domain: int | None = None) -> None:
+        self.context = rclpy.Context()
+        try:
+            # rclpy's own handler would close the context before a follower could stop its robot.
+            rclpy.init(
+                args=list(arguments),
+                context=self.context,
+                domain_id=domain,
+                signal_handler_options=SignalHandlerOptions.NO,
+            )
+        except RuntimeError as error:
+            raise InputError(f"ROS 2 does not start: {error}") from error
+        self.executor = Executor(context=self.context)
+        self.nodes: list[FleetNode] = []
+
+    def add(self, kind: Callable[..., Hosted], **options: Any) -> Hosted:
+        try:
+            node = kind(context=self.context, **options)
+        except NameValidationException as error:
+            raise InputError(str(error)) from error
+        self.nodes.append(node)
+        self.executor.add_node(node)
+        return node
+
+    def start(self, spec: NodeSpec) -> Any:
+        """Add one of a scenario's nodes."""
+        return self.add(
+            node_class(spec.executable),
+            namespace=spec.namespace,
+            parameter_overrides=[Parameter(k, value=v) for k, v in changed(spec.settings).items()],
+            start_parameter_services=False,  # they would be most of what DDS has to discover
+        )
+
+    def spin(self, seconds: float) -> None:
+        self.executor.spin_until_future_complete(Future(), timeout_sec=seconds)
+
+    def __enter__(self: Self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        for node in self.nodes:
+            node.stop()
+        self.executor.shutdown()
+        for node in self.nodes:
+            node.destroy_node()
+        self.context.try_shutdown()

@@ -1,0 +1,136 @@
+"""What all the nodes share: parameters, time, listening, and diagnostics."""
+
+import random
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from typing import Any, TypeVar
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType, JumpThreshold
+from rclpy.duration import Duration
+from rclpy.event_handler import SubscriptionEventCallbacks
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+from glmm_matching.errors import InputError
+from glmm_matching.ros import qos
+from glmm_matching.ros.parameters import checked
+from glmm_matching.ros.settings import FleetSettings
+from glmm_matching.ros.topics import Topics
+
+Settings = TypeVar("Settings", bound=FleetSettings)
+
+_COMPLAINT_PERIOD = 10.0
+
+
+def new_boot() -> int:
+    """Return a number that tells this start from any other."""
+    return random.SystemRandom().getrandbits(31)
+
+
+class FleetNode(Node):
+    """Runs on simulated time if told to, and else on a steady clock that NTP cannot step."""
+
+    def __init__(self, name: str, **options: Any) -> None:
+        super().__init__(name, **options)
+        self._wall = self._time = Clock(clock_type=ClockType.STEADY_TIME)
+        self._tickers: list[Any] = []
+        self._complaints: dict[str, float] = {}
+        self._diagnostics: Any = None
+        if self.get_parameter("use_sim_time").value:
+            self._time = self.get_clock()
+            backwards = JumpThreshold(
+                min_forward=None, min_backward=Duration(nanoseconds=-1), on_clock_change=False
+            )
+            self._jump = self._time.create_jump_callback(backwards, post_callback=self._on_reset)
+
+    def declare(self, kind: type[Settings]) -> Settings:
+        """Declare the parameters, and return their values."""
+        values: dict[str, Any] = {}
+        for spec in fields(kind):
+            descriptor = ParameterDescriptor(
+                description=spec.metadata["description"], read_only=True, dynamic_typing=True
+            )
+            default = (
+                (list(spec.default) or None) if isinstance(spec.default, tuple) else spec.default
+            )
+            value = self.declare_parameter(spec.name, default, descriptor).value
+            if value is not None:
+                values[spec.name] = checked(spec, value)
+        settings = kind(**values)
+        self.topics, self._frame = Topics(settings.prefix), settings.frame
+        return settings
+
+    def now(self) -> float:
+        return self._time.now().nanoseconds / 1e9
+
+    def every(self, seconds: float, action: Callable[[], None]) -> None:
+        self._tickers.append(self.create_timer(seconds, action, clock=self._time))
+
+    def reset(self) -> None:
+        """Start afresh, because simulated time has."""
+
+    def stop(self) -> None:
+        """Say any last words, before the node is destroyed."""
+
+    def listen(
+        self, kind: type, topic: str, callback: Callable[[Any], None], first: QoSProfile
+    ) -> None:
+        """Subscribe to someone else's topic, and again for a publisher that needs another QoS."""
+        subscribed: list[QoSProfile] = []
+
+        def subscribe(profile: QoSProfile) -> None:
+            if profile not in subscribed:
+                subscribed.append(profile)
+                quiet = SubscriptionEventCallbacks(incompatible_qos=lambda event: None)
+                self.create_subscription(kind, topic, callback, profile, event_callbacks=quiet)
+
+        def adapt() -> None:
+            for publisher in self.get_publishers_info_by_topic(topic):
+                if publisher.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT:
+                    subscribe(qos.NEWEST)
+                elif publisher.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL:
+                    subscribe(qos.LATCHED)
+
+        subscribe(first)
+        self.create_timer(1.0, adapt, clock=self._wall)
+
+    def require_frame(self, frame: str, what: str) -> None:
+        if frame.removeprefix("/") != self._frame:
+            raise InputError(f"{what} is in frame '{frame}', but the fleet's is '{self._frame}'")
+
+    def complain(self, error: object) -> None:
+        """Log an error, but not over and over."""
+        now = self._wall.now().nanoseconds / 1e9
+        self._complaints = {
+            t: at for t, at in self._complaints.items() if now - at < _COMPLAINT_PERIOD
+        }
+        if str(error) not in self._complaints:
+            self._complaints[str(error)] = now
+            self.get_logger().error(str(error))
+
+    def diagnose(self, name: str, level: bytes, summary: str, facts: Mapping[str, object]) -> None:
+        if self._diagnostics is None:
+            self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.RELIABLE)
+        status = DiagnosticStatus(
+            level=level,
+            name=f"{self.topics.prefix.strip('/')}: {name}",
+            message=summary,
+            hardware_id=name,
+            values=[KeyValue(key=key, value=_text(value)) for key, value in facts.items()],
+        )
+        message = DiagnosticArray(status=[status])
+        message.header.stamp = self.get_clock().now().to_msg()
+        self._diagnostics.publish(message)
+
+    def _on_reset(self, jump: object) -> None:
+        for timer in self._tickers:
+            timer.reset()
+        self.reset()
+
+
+def _text(value: object) -> str:
+    return (
+        "unknown" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+    )

@@ -1,0 +1,10 @@
+"""The qualities of service in use."""
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""For waves and poses. A resent one would only hold up its successor."""
+REPEATED = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""For what the protocol repeats by itself, and for topics that several nodes send on."""
+RELIABLE = QoSProfile(depth=10)
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)

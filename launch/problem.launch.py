@@ -1,0 +1,30 @@
+"""Agents that solve a convex problem of your own, on the scenario's graph and radio."""
+
+from pathlib import Path
+from typing import Any
+
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument
+
+from glmm_matching.ros import launching
+from glmm_matching.ros.nodes import problem_nodes
+from glmm_matching.share import share_path
+
+
+def build(request: launching.Request) -> list[Any]:
+    path = Path(request.arguments["problem"]).expanduser().resolve()
+    nodes = problem_nodes(request.scenario, str(path))
+    return launching.processes(nodes, request.is_on("use_sim_time"))
+
+
+def generate_launch_description() -> LaunchDescription:
+    return launching.description(
+        build,
+        launching.scenario_argument("examples/meeting_point.yaml"),
+        DeclareLaunchArgument(
+            "problem",
+            default_value=str(share_path("examples/meeting_point.py")),
+            description="A Python file that defines problem(robot).",
+        ),
+        launching.switch("use_sim_time"),
+    )
