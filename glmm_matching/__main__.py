@@ -1,0 +1,5 @@
+import sys
+
+from glmm_matching.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""The `glmm-matching` command."""

@@ -1,0 +1,51 @@
+"""A run as a GIF."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import BinaryIO
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from glmm_matching import palette
+from glmm_matching.plots.field import Field
+from glmm_matching.plots.history import Frame
+from glmm_matching.scenario.model import Scenario
+
+_MOST_FRAMES = 150
+_LAST_FRAME_SECONDS = 1.5
+
+
+def animation(scenario: Scenario, frames: Sequence[Frame], file: BinaryIO) -> None:
+    """Write the frames at their true pace. Those of a long drive are thinned out."""
+    stride = math.ceil(len(frames) / _MOST_FRAMES)
+    decided = next((i for i, frame in enumerate(frames) if frame.status.best.certified), 0)
+    head = decided if decided < _MOST_FRAMES else 0
+    chosen = [*frames[:head], *frames[head:-1:stride], frames[-1]]
+    seconds = [b.time - a.time for a, b in pairwise(chosen)] + [_LAST_FRAME_SECONDS]
+    first, *rest = (_picture(scenario, chosen[: i + 1]) for i in range(len(chosen)))
+    durations = [round(1000 * each) for each in seconds]
+    first.save(file, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
+
+
+def _picture(scenario: Scenario, past: Sequence[Frame]) -> Image.Image:
+    frame, figure = past[-1], Figure(figsize=(5.4, 5.2), dpi=90)
+    axes = figure.add_axes((0.13, 0.09, 0.83, 0.84))
+    for name, colour in palette.of_robots(frame.poses).items():
+        trail = np.array([each.poses[name][:2] for each in past])
+        axes.plot(*trail.T, color=colour, linewidth=4, alpha=0.15)
+    status = frame.status
+    final = {robot: {target: 1.0} for robot, target in status.best.assignment.items() if target}
+    Field(axes, replace(scenario, targets=status.targets)).draw(
+        final if status.best.certified else status.shares,
+        {name: pose.position for name, pose in frame.poses.items()},
+    )
+    axes.set_title(f"{frame.time:4.1f} s   {status.headline}", loc="left", fontsize="medium")
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    return picture.quantize(96, dither=Image.Dither.NONE)
