@@ -1,0 +1,43 @@
+import os
+import random
+import socket
+
+import pytest
+
+
+@pytest.fixture
+def domain(monkeypatch):
+    """Keep DDS on loopback, in a domain that no other test on this machine has."""
+    with socket.socket(socket.AF_UNIX) as claim:
+        for number in random.sample(range(10, 100), 90):
+            try:
+                claim.bind(f"\0glmm_matching_domain_{number}")
+                break
+            except OSError:
+                continue
+        for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
+            monkeypatch.delenv(name, raising=False)
+        monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+        monkeypatch.setenv("ROS_DOMAIN_ID", str(number))
+        monkeypatch.setenv("GZ_IP", "127.0.0.1")
+        monkeypatch.setenv("GZ_PARTITION", f"glmm_matching_{number}")
+        yield number
+
+
+@pytest.fixture
+def programs(request, tmp_path, monkeypatch):
+    from programs import Programs
+
+    monkeypatch.setenv("PYTHONPATH", str(request.config.rootpath), prepend=os.pathsep)
+    monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path / "log"))
+    with Programs(tmp_path) as started:
+        yield started
+
+
+@pytest.fixture
+def rig(domain, programs):
+    pytest.importorskip("rclpy", reason="needs ROS 2")
+    from rig import Rig
+
+    with Rig(programs) as host:
+        yield host
