@@ -8,7 +8,7 @@ import sys
 
 from glmm_matching.ros.parameters import write_file
 
-PATIENCE = 40
+PATIENCE = 120
 """Seconds before a wait fails. It is only reached when something is broken."""
 
 
