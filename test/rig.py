@@ -72,6 +72,7 @@ class Rig(Host):
         deadline = time.monotonic() + patience
         while not (value := condition()):
             assert time.monotonic() < deadline, "the condition never came true"
+            assert all((program.poll() or 0) <= 0 for program in self.programs), "a program failed"
             self.spin(0.02)
         return value
 

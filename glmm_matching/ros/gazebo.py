@@ -29,7 +29,6 @@ def world(scenario: Scenario) -> str:
     for system in _SYSTEMS:
         plugin(stage, system)
     _add_light_and_floor(stage, scenario)
-    # Hyphens keep these names apart from the robots', which are ROS names.
     for number, target in enumerate(scenario.targets, 1):
         if target.position:
             pad = _scenery(stage, f"target-{number}", *target.position[:2], 0.002)

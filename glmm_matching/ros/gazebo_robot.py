@@ -14,7 +14,7 @@ _BODY_MASS, _WHEEL_MASS = 4.0, 0.4
 
 def robot_model(robot: RobotSpec, radius: float, colour: palette.Colour, frame: str) -> Element:
     assert robot.position is not None
-    model = Element("model", name=robot.namespace)
+    model = Element("model", name=f"robot-{robot.namespace}")  # SDF reserves "world"
     add(model, "pose", (*robot.position[:2], 0, 0, 0, robot.heading))
     _add_body(model, radius, colour)
     _add_wheel(model, "left", radius, _WHEEL_OFFSET * radius)

@@ -115,6 +115,6 @@ def include(path: Path, **arguments: str) -> GroupAction:
 def whole_fleet(scenario: Scenario, simulator: str) -> list[GroupAction]:
     """Return the station and every robot, on the scenario's radio."""
     station, robot = (share_path(f"launch/{name}.launch.py") for name in ("station", "robot"))
-    shared = {"simulator": simulator, "relay": "true"}
+    shared = {"scenario": scenario.source, "simulator": simulator, "relay": "true"}
     robots = [include(robot, robot=each.name, **shared) for each in scenario.robots]
     return [include(station, **shared), *robots]
