@@ -50,13 +50,17 @@ def launch(rig, tmp_path, monkeypatch):
             (scripts / name).chmod(0o755)
         monkeypatch.setenv("AMENT_PREFIX_PATH", str(prefix), prepend=os.pathsep)
     monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+    # Only on a terminal does launch know that Ctrl-C has already reached its children.
+    keyboard, terminal = os.openpty()
 
     def start(name, *flags, **arguments):
         pairs = (f"{key}:={value}" for key, value in arguments.items())
         words = "ros2", "launch", *flags, "glmm_matching", f"{name}.launch.py", *pairs
-        return rig.programs.start(*words)
+        return rig.programs.start(*words, stdin=terminal)
 
-    return start
+    yield start
+    os.close(keyboard)
+    os.close(terminal)
 
 
 def saved(data, path):

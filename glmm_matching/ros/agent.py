@@ -10,14 +10,11 @@ from std_msgs.msg import Float64MultiArray
 from glmm_matching.radio.wave import BadMessageError, Wave
 from glmm_matching.ros import qos
 from glmm_matching.ros.matching_role import MatchingRole
-from glmm_matching.ros.node import FleetNode
+from glmm_matching.ros.node import FleetNode, Lack
 from glmm_matching.ros.parameters import require_length
 from glmm_matching.ros.pose_source import identity
 from glmm_matching.ros.problem_role import ProblemRole
 from glmm_matching.ros.settings import AgentSettings
-
-_GRACE = 3
-"""Reports of health in which a lack is put down to start-up, and not logged."""
 
 
 class AgentNode(FleetNode):
@@ -41,7 +38,7 @@ class AgentNode(FleetNode):
             self.create_subscription(
                 Float64MultiArray, incoming, partial(self._on_wave, name), qos.NEWEST
             )
-        self._lack, self._lack_count = "", 0
+        self._lack = Lack()
         self.every(settings.period, self._tick)
         self.every(1.0, self._report_health)
 
@@ -76,7 +73,5 @@ class AgentNode(FleetNode):
         lack = "; ".join(lacks)
         level = DiagnosticStatus.WARN if lack else DiagnosticStatus.OK
         self.diagnose(self._robot.name, level, lack or "ok", facts)
-
-        self._lack, self._lack_count = lack, self._lack_count + 1 if lack == self._lack else 1
-        if lack and self._lack_count == _GRACE:
+        if self._lack.has_lasted(lack):
             self.get_logger().info(f"waiting: {lack}")

@@ -15,7 +15,7 @@ from glmm_matching.matching.result import State, Status
 from glmm_matching.matching.robot import PERIOD
 from glmm_matching.radio.wave import BadMessageError
 from glmm_matching.ros import qos
-from glmm_matching.ros.node import FleetNode, new_boot
+from glmm_matching.ros.node import FleetNode, Lack, new_boot
 from glmm_matching.ros.parameters import require_length
 from glmm_matching.ros.settings import MatcherSettings
 from glmm_matching.scenario.model import Point, Solver, Target
@@ -48,7 +48,7 @@ class MatcherNode(FleetNode):
         self._matcher = Matcher(s.robots, _targets(s), solver, new_boot(), s.fixed_costs)
         self.decision: Decision | None = None
         """The one that has been published."""
-        self._logged = ""
+        self._lack = Lack()
 
     def status(self) -> Status:
         return self._matcher.status(self.now())
@@ -109,9 +109,8 @@ class MatcherNode(FleetNode):
         }
         self.diagnose("matcher", level, status.headline, facts)
         line = "" if level == DiagnosticStatus.OK else f"{status.state.value}: {awaited}"
-        if line and line != self._logged:
+        if self._lack.has_lasted(line):
             self.get_logger().info(line.removesuffix(": "))
-        self._logged = line
 
 
 def _targets(settings: MatcherSettings) -> list[Target]:

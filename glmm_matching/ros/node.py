@@ -22,11 +22,24 @@ from glmm_matching.ros.topics import Topics
 Settings = TypeVar("Settings", bound=FleetSettings)
 
 _COMPLAINT_PERIOD = 10.0
+_GRACE = 3
+"""Reports of health, which come once a second."""
 
 
 def new_boot() -> int:
     """Return a number that tells this start from any other."""
     return random.SystemRandom().getrandbits(31)
+
+
+class Lack:
+    """Tells when to log what is missing: once, and not while it may be down to start-up."""
+
+    def __init__(self) -> None:
+        self._words, self._count = "", 0
+
+    def has_lasted(self, words: str) -> bool:
+        self._words, self._count = words, self._count + 1 if words == self._words else 1
+        return bool(words) and self._count == _GRACE
 
 
 class FleetNode(Node):
