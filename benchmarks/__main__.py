@@ -1,0 +1,30 @@
+import argparse
+from pathlib import Path
+
+from benchmarks import changes, comparison, processes, running
+
+PARTS = {
+    "peers": comparison.peers,
+    "layouts": comparison.layouts,
+    "changes": changes.report,
+    "running": running.report,
+    "processes": processes.report,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Print the tables.")
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)} (default: all)")
+    parser.add_argument("--sizes", type=int, nargs="+", choices=comparison.CASES, metavar="N")
+    parser.add_argument("--cases", type=int, help="at most this many seeds for each size")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the peers' times")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - PARTS.keys():
+        parser.error(f"unknown part: {', '.join(unknown)}")
+    for name in options.parts or PARTS:
+        print(f"\n## {name}\n", flush=True)
+        PARTS[name](options)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,112 @@
+"""Time to decide: beside the peers, and across layouts."""
+
+import math
+from argparse import Namespace
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from benchmarks import auction, floor, product
+from benchmarks.cases import LAYOUTS, Case, Run
+from benchmarks.tables import heading, percentile, row, spread
+
+CASES = {5: 50, 10: 30, 20: 20, 50: 10, 100: 10}
+"""For each size of fleet."""
+LOSSES = (0.0, 0.3)
+_LARGEST_FOR_PAPER, _LARGEST_FOR_SIMPLEX = 10, 50
+
+Results = dict[tuple[float, str], dict[int, list[Run]]]
+"""By loss and method, then by size."""
+
+
+def peers(options: Namespace) -> None:
+    results: Results = {}
+    with ProcessPoolExecutor() as pool:
+        for size, cases in _fleets(options):
+            for loss, method, runs in _methods(pool, cases):
+                results.setdefault((loss, method), {})[size] = runs
+    for wanted in LOSSES:
+        heading(f"robots, {wanted:.0%} loss", "method", "seconds", "true gap, %", "kB", "ms a step")
+        for size, _ in _fleets(options):
+            for (loss, method), sizes in results.items():
+                if loss == wanted and size in sizes:
+                    row(size, method, *_cells(sizes[size]))
+    if options.plot:
+        _draw(results, options.plot)
+
+
+def layouts(options: Namespace) -> None:
+    heading("robots", "layout", "cases", "certified", "seconds to 1%", "seconds to 0.1%")
+    with ProcessPoolExecutor() as pool:
+        for size, cases in _fleets(options):
+            for layout in LAYOUTS:
+                coarse, fine = (
+                    [run.seconds for run in _product(pool, cases, layout=layout, tolerance=share)]
+                    for share in (0.01, 0.001)
+                )
+                certified = sum(map(math.isfinite, fine))
+                row(size, layout, len(cases), certified, spread(coarse), spread(fine))
+
+
+def _fleets(options: Namespace) -> Iterator[tuple[int, list[Case]]]:
+    for size in options.sizes or CASES:
+        yield size, [Case(size, number) for number in range(CASES[size])][: options.cases]
+
+
+def _product(pool: Executor, cases: list[Case], **changes: object) -> list[Run]:
+    return list(pool.map(product.run, [case.but(**changes) for case in cases]))
+
+
+def _methods(pool: Executor, cases: list[Case]) -> Iterator[tuple[float, str, list[Run]]]:
+    from benchmarks import simplex  # the other parts run without DISROPT
+
+    size = cases[0].robots
+    in_rounds = {"distributed simplex": simplex} if size <= _LARGEST_FOR_SIMPLEX else {}
+    in_rounds["auction (CBAA)"] = auction
+    rounds = {name: list(pool.map(method.run, cases)) for name, method in in_rounds.items()}
+    for loss in LOSSES:
+        yield loss, "fast", _product(pool, cases, loss=loss)
+        yield (
+            loss,
+            "fast, matcher delayed",
+            _product(pool, cases, loss=loss, matcher_link="delayed"),
+        )
+        if size <= _LARGEST_FOR_PAPER:
+            yield loss, "paper", _product(pool, cases, loss=loss, preset="paper")
+        for name, each in rounds.items():
+            pairs = zip(each, cases, strict=True)
+            yield loss, name, [done.on_links(case.but(loss=loss)) for done, case in pairs]
+        yield loss, "floor", [floor.run(case) for case in cases]
+
+
+def _cells(runs: list[Run]) -> list[str]:
+    return [
+        spread(run.seconds for run in runs),
+        spread((run.gap for run in runs), 100),
+        spread((run.bytes_per_robot for run in runs), 1e-3),
+        spread((run.cpu_per_step for run in runs), 1e3),
+    ]
+
+
+def _draw(results: Results, path: Path) -> None:
+    figure = Figure(figsize=(10, 4.4), layout="constrained")
+    panels = dict(zip(LOSSES, figure.subplots(1, len(LOSSES), sharey=True), strict=True))
+    for (loss, method), sizes in results.items():
+        medians, highs = (
+            [percentile((run.seconds for run in runs), rank) for runs in sizes.values()]
+            for rank in (50, 90)
+        )
+        style = "k:" if method == "floor" else "o-"
+        (line,) = panels[loss].loglog(list(sizes), medians, style, label=method)
+        panels[loss].fill_between(list(sizes), medians, highs, color=line.get_color(), alpha=0.12)
+    for loss, axes in panels.items():
+        axes.set(title=f"{loss:.0%} loss", xlabel="robots")
+        axes.set_xticks(list(CASES), map(str, CASES))
+        axes.set_yticks(seconds := [0.5, 1, 3, 10, 30, 100], map(str, seconds))
+        axes.minorticks_off()
+        axes.grid(alpha=0.3)
+    panels[0].set_ylabel("seconds to decide: median, shaded to the 90th percentile")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right upper")
+    figure.savefig(path, dpi=100)
