@@ -51,7 +51,10 @@ def _measure(scenario: Scenario) -> dict[str, float]:
     agents = [nodes.robot_nodes(wired, robot, relayed=True)[0] for robot in wired.robots]
     # The radio and the bodies are no robot's load, so one process each stands in for them.
     world = nodes.relay_nodes(wired, "radio", ways) + nodes.simulator_nodes(wired)
-    with _started(agents + world) as (agent, *_), Host() as host:
+    with (
+        _started(agents + world) as (agent, *_),
+        Host(["--ros-args", "--log-level", "warn"]) as host,
+    ):
         probe = host.add(lambda **options: FleetNode("probe", **options))
         wave_sizes: list[int] = []
         states: list[dict[str, Any]] = []

@@ -5,7 +5,6 @@ from itertools import combinations
 from typing import TypeVar
 
 import numpy as np
-from scipy.sparse.csgraph import shortest_path
 
 Vertex = TypeVar("Vertex", bound=Hashable)
 
@@ -30,6 +29,8 @@ def components(
 
 def diameter(vertices: Iterable[Vertex], edges: Iterable[tuple[Vertex, Vertex]]) -> int:
     """Return the most hops between two vertices that a path joins."""
+    from scipy.sparse.csgraph import shortest_path  # megabytes that a robot's nodes never need
+
     index = {vertex: number for number, vertex in enumerate(vertices)}
     adjacent = np.zeros((len(index), len(index)))
     for first, second in edges:

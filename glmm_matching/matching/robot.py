@@ -88,6 +88,11 @@ class Robot:
         return None
 
     @property
+    def holds_costs(self) -> bool:
+        """Say whether the row for the current task is fixed, so that no pose can change it."""
+        return self._row is not None
+
+    @property
     def _decided(self) -> int:
         return self._decision.task.epoch if self._decision else 0
 

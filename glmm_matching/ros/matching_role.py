@@ -66,7 +66,8 @@ class MatchingRole:
         return {"pose age (s)": self._source.age}
 
     def tick(self, now: float) -> dict[str, Wave]:
-        self._take_pose()
+        if self._robot.costs.position is None:
+            self._take_pose()
         waves, report = self._robot.tick(now)
         self._send(report)
         return waves
@@ -88,7 +89,8 @@ class MatchingRole:
         except BadMessageError as error:
             self.links.dropped[str(error)] += 1
             return
-        self._take_pose()
+        if not (isinstance(orders, Probe) and self._robot.holds_costs):
+            self._take_pose()
         self._send(self._robot.on_orders(orders, self._node.now()))
         task = self._robot.task
         if self._settings.cost_topic and task and task.targets != self._shown_targets:

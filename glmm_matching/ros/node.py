@@ -88,7 +88,12 @@ class FleetNode(Node):
         """Say any last words, before the node is destroyed."""
 
     def listen(
-        self, kind: type, topic: str, callback: Callable[[Any], None], first: QoSProfile
+        self,
+        kind: type,
+        topic: str,
+        callback: Callable[[Any], None],
+        first: QoSProfile,
+        raw: bool = False,
     ) -> None:
         """Subscribe to someone else's topic, and again for a publisher that needs another QoS."""
         subscribed: list[QoSProfile] = []
@@ -97,7 +102,9 @@ class FleetNode(Node):
             if profile not in subscribed:
                 subscribed.append(profile)
                 quiet = SubscriptionEventCallbacks(incompatible_qos=lambda event: None)
-                self.create_subscription(kind, topic, callback, profile, event_callbacks=quiet)
+                self.create_subscription(
+                    kind, topic, callback, profile, event_callbacks=quiet, raw=raw
+                )
 
         def adapt() -> None:
             for publisher in self.get_publishers_info_by_topic(topic):

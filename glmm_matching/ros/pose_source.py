@@ -5,6 +5,7 @@ from typing import Any
 
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Quaternion
 from nav_msgs.msg import Odometry
+from rclpy.serialization import deserialize_message
 
 from glmm_matching.driving.body import Pose
 from glmm_matching.errors import InputError
@@ -30,7 +31,10 @@ def quaternion(heading: float) -> Quaternion:
 
 
 class PoseSource:
-    """The newest pose. Its age counts from its arrival, so clocks need not agree."""
+    """The newest pose. Its age counts from its arrival, so clocks need not agree.
+
+    A message is unpacked only when asked for: most poses are never used, and each is dear.
+    """
 
     def __init__(self, node: FleetNode, robot: RobotSpec, settings: RobotSettings) -> None:
         require_length("start", settings.start, 0, 2, 3)
@@ -43,15 +47,28 @@ class PoseSource:
         elif settings.pose_type == "Odometry":
             self._odom_frames = ("odom", f"{robot.namespace}/odom")
         self.forget()
-        node.listen(_POSE_TYPES[settings.pose_type], self._topic, self._on_pose, qos.NEWEST)
+        self._kind = _POSE_TYPES[settings.pose_type]
+        node.listen(self._kind, self._topic, self._on_pose, qos.NEWEST, raw=True)
 
     def forget(self) -> None:
-        self.pose: Pose | None = None
-        self.error = ""
+        self._pose: Pose | None = None
+        self._error = ""
         self._heard_at = -math.inf
+        self._unread: tuple[bytes, float] | None = None
+
+    @property
+    def pose(self) -> Pose | None:
+        self._catch_up()
+        return self._pose
+
+    @property
+    def error(self) -> str:
+        self._catch_up()
+        return self._error
 
     @property
     def age(self) -> float:
+        self._catch_up()
         return self._node.now() - self._heard_at
 
     @property
@@ -59,11 +76,18 @@ class PoseSource:
         """Say why there is no pose."""
         return self.error or f"no pose {self._origin}"
 
-    def _on_pose(self, message: Any) -> None:
+    def _on_pose(self, data: bytes) -> None:
+        self._unread = data, self._node.now()
+
+    def _catch_up(self) -> None:
+        if self._unread is None:
+            return
+        (data, arrived_at), self._unread = self._unread, None
         try:
-            self.pose, self._heard_at, self.error = self._read(message), self._node.now(), ""
+            self._pose = self._read(deserialize_message(data, self._kind))
+            self._heard_at, self._error = arrived_at, ""
         except InputError as error:
-            self.error = str(error)
+            self._error = str(error)
             self._node.complain(error)
 
     def _read(self, message: Any) -> Pose:
