@@ -101,9 +101,9 @@ class Matcher:
             state, best = State.CERTIFIED, self.decision.result
         else:
             state = State.WAITING
-        has_begun = (
-            search or self.decision or len(self._roster.alive(now)) == len(self._roster.robots)
-        )
+        # At the start, links need a while to come up.
+        is_whole = len(self._roster.alive(now)) == len(self._roster.robots)
+        has_begun = search or self.decision or (is_whole and self._waited(now) > SILENCE_TIMEOUT)
         return Status(
             state=State.SPLIT if cut_off and has_begun else state,
             awaited=tuple(awaited),
@@ -114,6 +114,10 @@ class Matcher:
             shares=shares,
             links={report.robot: report.links for report in self._roster.heard(now)},
         )
+
+    def _waited(self, now: float) -> float:
+        """Return the seconds since the first report."""
+        return 0.0 if self._first_heard_at is None else now - self._first_heard_at
 
     def _identified(self, positions: Sequence[Point]) -> tuple[Target, ...]:
         # A new target must not take over the forbidden pairs or the robot of an old one.
@@ -137,9 +141,9 @@ class Matcher:
     def _catch_up(self, now: float) -> list[Orders] | None:
         """Learn whether an earlier matcher has left work behind. Return None once that is known."""
         heard = self._roster.heard(now)
-        if not heard or self._first_heard_at is None:
+        if not heard:
             return []
-        if len(heard) < len(self._roster.robots) and now - self._first_heard_at < SILENCE_TIMEOUT:
+        if len(heard) < len(self._roster.robots) and self._waited(now) < SILENCE_TIMEOUT:
             return []
         best_informed = max(heard, key=lambda report: (report.epoch, report.decided))
         if best_informed.epoch:
@@ -164,8 +168,7 @@ class Matcher:
         roster = self._roster
         connected = roster.connected(now)
         is_whole = len(connected) == len(roster.robots)
-        has_waited = now - (self._first_heard_at or 0.0) >= self._solver.patience
-        may_shrink = self.decision is not None or has_waited
+        may_shrink = self.decision is not None or self._waited(now) >= self._solver.patience
         if not connected or not (is_whole or may_shrink) or self._refusal(len(connected)):
             if self._search and self._search.task.targets != self.targets:
                 self._search = None
