@@ -32,6 +32,7 @@ def targets_in(path):
     "text",
     [
         "name,x,y\nSüd,1.5,1e3\n007,-2,.25\nno,3,4\n",
+        "name,x,Notes,y\nSüd,1.5,new,1000\n007,-2,,0.25\nno,3,1.000,4\n",
         "Süd,1.5,1000\n007,-2,0.25\nno,3,4",
         "Name;X;Y\r\nSüd;1,5;1000\r\n007;-2;0,25\r\nno;3;4\r\n;;\r\n".encode("cp1252"),
         "y\tNAME\tx\n1000\tSüd\t1.5\n0.25\t007\t−2\n4\tno\t3\n".encode("utf-16"),
@@ -39,7 +40,7 @@ def targets_in(path):
         'sep=;\n"name";"x";"y"\n"Süd";"1,5";"1.000,0"\n="007";-2;0,25\nno;3;4\n',
         ',,,\n,name , x , y\n, Süd ,"1,5", 1E+03\n,007,-2,"0,25"\n,no,3,4\n',
     ],
-    ids=["clean", "no heading", "German Excel", "UTF-16", "title", "quoted", "margin"],
+    ids=["clean", "notes", "no heading", "German Excel", "UTF-16", "title", "quoted", "margin"],
 )
 def test_places(saved, text):
     assert targets_in(saved(text)) == TARGETS
@@ -54,6 +55,7 @@ def test_places(saved, text):
         (",Süd,007\nno,1.5,1000\nb,-2,inf\n", "no b", "Süd 007"),
         ("robot\\target,1,2\n10,1.5,1000\n20,-2,inf\n", "10 20", "1 2"),
         (",0,1\n0,1.5,1000\n1,-2,inf\n", "0 1", "0 1"),
+        ("dock,Robot,gate\n1.5,a,1000\n-2,b,inf\n", "a b", "dock gate"),
         ("dock,gate\n1.5,1000\n-2,inf\n", "r1 r2", "dock gate"),
         ("a,1.5,1000\nb,-2,inf\n", "a b", "t1 t2"),
         ("dock,gate\na,1.5,1000\nb,-2,inf\n", "a b", "dock gate"),
@@ -66,9 +68,9 @@ def test_matrices(saved, text, robots, targets):
     assert [robot.costs for robot in scenario.robots] == rows
 
 
-def test_a_named_matrix_may_come_in_any_order(saved):
+def test_a_named_matrix_may_come_in_any_order_and_letter_case(saved):
     data = {"robots": [{"name": "a"}, {"name": "b"}], "targets": [{"name": "p"}, {"name": "q"}]}
-    scenario = load_scenario(data | {"costs": saved(",q,p\nb,4,3\na,2,1\n")})
+    scenario = load_scenario(data | {"costs": saved(",Q,p\nB,4,3\na,2,1\n")})
     assert [robot.costs for robot in scenario.robots] == [{"p": 1, "q": 2}, {"p": 3, "q": 4}]
 
 
@@ -85,6 +87,8 @@ def test_a_named_matrix_may_come_in_any_order(saved):
         (load_scenario, "1,2\n3,NaN\n", ":2, column 2: a cost must be a number"),
         (load_scenario, "1,2\n3,#N/A\n", ":2, column 2: a cost must be a number"),
         (load_scenario, ",5,7\n2,3,4\n9,1,1\n", ":1, column 1: this empty cell is ambiguous"),
+        (load_scenario, "n/a,2\n3,4\n", ":1, column 1: a cost must be a number"),
+        (load_scenario, "a,1,2\nb,3,4\nTotal,4,6\n", ":3, column 1: 'Total' looks like"),
         (load_scenario, "\n\n", ": is empty"),
         (load_scenario, b"PK\x03\x04", ": is a workbook or an archive"),
         (load_scenario, "1,2\n" * 1001, ": past the limits of 1000 robots"),

@@ -62,6 +62,11 @@ def test_any_encoding_and_line_end(load, encoding, line_end):
     assert load(CLEAN.replace("\n", line_end).encode(encoding)) == load(CLEAN)
 
 
+def test_a_comments_code_page_does_not_matter(load):
+    plain = CLEAN.replace("Süd", "south")
+    assert load(f"# Склад\n{plain}".encode("cp1251")) == load(plain)
+
+
 def test_letter_case_and_anchors(load):
     shouted = CLEAN.replace("robots", "Robots").replace("position", "POSITION")
     assert load(f"---\n{shouted}...\n") == load(CLEAN)

@@ -48,4 +48,4 @@ def _picture(scenario: Scenario, past: Sequence[Frame]) -> Image.Image:
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    return picture.quantize(96, dither=Image.Dither.NONE)
+    return picture.quantize(128, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)

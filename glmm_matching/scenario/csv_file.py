@@ -17,6 +17,7 @@ from glmm_matching.scenario.text import read_text
 # A comma comes late: in a file of semicolons it is a decimal mark.
 _DELIMITERS = ";\t|, "
 _MAX_ROWS = MAX_TARGETS + 100
+_TOTAL = re.compile(r"(grand )?total:?|sum(me)?:?", re.IGNORECASE)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -52,6 +53,7 @@ class Table:
         self._drop_title()
         margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in self.rows)
         self.rows = [Row(row.line, row.cells[margin:]) for row in self.rows]
+        self._refuse_totals()
 
     def place(self, row: Row, column: int | None = None) -> str:
         return f"{self.path}:{row.line}" + ("" if column is None else f", column {column + 1}")
@@ -113,6 +115,14 @@ class Table:
             if not (is_lone_text or is_comment or (is_sentence and self._is_odd_width(first))):
                 return
             del self.rows[0]
+
+    def _refuse_totals(self) -> None:
+        first, last = self.rows[0], self.rows[-1]
+        for row, column in ((last, 0), (first, len(first.cells) - 1)):
+            if _TOTAL.fullmatch(row.cells[column]):
+                raise self.cell(row, column).error(
+                    f"'{row.cells[column]}' looks like a spreadsheet's sum; remove or rename it"
+                )
 
     def _is_odd_width(self, cells: list[str]) -> bool:
         return abs(len(cells) - len(self.rows[1].cells)) > 1

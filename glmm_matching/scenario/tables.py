@@ -12,22 +12,27 @@ from glmm_matching.scenario.entry import Entry
 from glmm_matching.scenario.limits import MAX_COST, MAX_ROBOTS, MAX_TARGETS
 
 _AXES = ("x", "y", "z")
-_TEXT_COLUMNS = ("name", "namespace")
-_CORNER = re.compile(r"|names?|robots?|costs?|id|.*[/\\].*", re.IGNORECASE)
+_NOTES = re.compile(r"notes?|comments?|remarks?|description")
+_CORNER = re.compile(r"|names?|costs?|id|(robots?|agents?|from) ?([/\\].*)?", re.IGNORECASE)
 
 
 def read_places(path: Path, extra_columns: Collection[str]) -> list[Entry]:
     """Read robots or targets, as the mappings that YAML would have given."""
     table = Table(path)
     columns, rows = _columns(table, ("name", *_AXES, *extra_columns))
-    numeric = {key: column for key, column in columns.items() if key not in _TEXT_COLUMNS}
+    known_numbers = {*_AXES, *extra_columns} - {"namespace"}
+    numeric = {key: column for key, column in columns.items() if key in known_numbers}
     places = []
     for row, numbers in zip(rows, table.numbers(rows, numeric.values()), strict=True):
         if stray := [i for i, cell in enumerate(row.cells) if cell and i not in columns.values()]:
             raise table.cell(row, stray[0]).error(
                 "this cell has no column heading (is a decimal comma splitting a number?)"
             )
-        cells = {key: table.cell(row, column) for key, column in columns.items()}
+        cells = {
+            key: table.cell(row, column)
+            for key, column in columns.items()
+            if not _NOTES.fullmatch(key)
+        }
         cells.update(zip(numeric, numbers, strict=True))
         position = [cells.pop(axis) for axis in _AXES if axis in cells]
         if len(position) == 3 and position[2].value is None:
@@ -57,7 +62,7 @@ def _read_heading(table: Table, row: Row, known: Sequence[str]) -> dict[str, int
         key = _heading(cell)
         if key in columns:
             raise table.cell(row, column).error(f"the column '{key}' is repeated")
-        if key in known:
+        if key in known or _NOTES.fullmatch(key):
             columns[key] = column
         elif key:
             raise table.cell(row, column).error(
@@ -102,9 +107,13 @@ class Matrix:
 def _matched(given: list[Entry] | None, known: Sequence[str], kind: str, place: str) -> list[str]:
     if given is None:
         return list(known)
-    missing = dict.fromkeys(known)
+    missing, names = dict.fromkeys(known), []
+    by_folded = {name.casefold(): name for name in known}
     for entry in given:
         name = entry.name()
+        if len(by_folded) == len(known):  # letter case tells no two names apart
+            name = by_folded.get(name.casefold(), name)
+        names.append(name)
         if name in missing:
             del missing[name]
         elif name in known:
@@ -113,7 +122,7 @@ def _matched(given: list[Entry] | None, known: Sequence[str], kind: str, place: 
             raise entry.error(f"unknown {kind} '{name}'; {suggestion(name, known)}")
     if missing:
         raise InputError(f"{place}: no costs for the {kind} '{next(iter(missing))}'")
-    return [entry.name() for entry in given]
+    return names
 
 
 def read_matrix(path: Path) -> Matrix:
@@ -121,8 +130,13 @@ def read_matrix(path: Path) -> Matrix:
     table = Table(path)
     rows = _unwrapped(table.rows) if table.delimiter == " " else table.rows
     first = rows[0].cells
-    has_corner = len(rows) > 1 and bool(_CORNER.fullmatch(first[0]))
-    if has_corner and not first[0] and not any(_is_name(row.cells[0]) for row in rows[1:]):
+    name_column = next((i for i, cell in enumerate(first) if cell.lower() in ("robot", "name")), 0)
+    has_corner = len(rows) > 1 and bool(_CORNER.fullmatch(first[name_column]))
+    if (
+        has_corner
+        and not first[name_column]
+        and not any(_is_name(row.cells[0]) for row in rows[1:])
+    ):
         _refuse_gap_or_corner(table, rows)
     has_heading = has_corner or all(map(_is_name, first))
     body = rows[has_heading:]
@@ -144,13 +158,13 @@ def read_matrix(path: Path) -> Matrix:
     targets = None
     if has_heading:
         # Some programs write no corner cell above the robots' names.
-        start = int(has_corner or (has_names and len(first) == width))
-        targets = [table.cell(rows[0], column) for column in range(start, len(first))]
-    numbers = table.numbers(body, range(has_names, width))
+        corner = name_column if has_corner or (has_names and len(first) == width) else None
+        targets = [table.cell(rows[0], i) for i in range(len(first)) if i != corner]
+    numbers = table.numbers(body, (i for i in range(width) if not (has_names and i == name_column)))
     return Matrix(
         str(path),
         [Entry(cells, table.place(row)) for row, cells in zip(body, numbers, strict=True)],
-        [table.cell(row, 0) for row in body] if has_names else None,
+        [table.cell(row, name_column) for row in body] if has_names else None,
         targets,
     )
 

@@ -19,8 +19,8 @@ _MARKS = (
 _NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[^\W\d_][¡-©«-³¶-¹»-¿ŸŠšŽž†‡ˆ˜][^\W\d_]")
 
 
-def read_text(path: Path, max_bytes: int) -> str:
-    """Return the file's text, with Unix line ends."""
+def read_text(path: Path, max_bytes: int, has_comments: bool = False) -> str:
+    """Return the file's text, with Unix line ends. The code page of # comments does not matter."""
     try:
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)
@@ -30,13 +30,13 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise InputError(f"{path}: is larger than the limit of {max_bytes >> 20} MiB")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path}: is a workbook or an archive; save the sheet as CSV")
-    text = _decode(data, path).removesuffix("\x1a")
+    text = _decode(data, path, has_comments).removesuffix("\x1a")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")
     return re.sub(r"\r*\n|\r", "\n", text).lstrip("\ufeff")
 
 
-def _decode(data: bytes, path: Path) -> str:
+def _decode(data: bytes, path: Path, has_comments: bool) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -46,6 +46,8 @@ def _decode(data: bytes, path: Path) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         if encoding is not None:
             raise InputError(f"{path}:{line}: is not valid {encoding.upper()}") from error
+    if has_comments and (bare := re.sub(rb"(?m)(^|[ \t])#[^\r\n]*", b"", data)).isascii():
+        return bare.decode()
     text = data.decode("cp1252", errors="replace")
     is_partly_utf8 = not data.decode("utf-8", errors="ignore").isascii()
     if "\ufffd" in text or is_partly_utf8 or _NOT_WESTERN.search(text):
