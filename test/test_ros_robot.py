@@ -6,7 +6,7 @@ import math
 import pytest
 from cases import on_a_map
 
-from glmm_matching.ros.nodes import robot_nodes, station_nodes
+from glmm_matching.ros.nodes import fleet_nodes, robot_nodes, station_nodes
 from glmm_matching.scenario.load import load_scenario
 
 pytest.importorskip("rclpy", reason="needs ROS 2")
@@ -91,6 +91,15 @@ def test_goals_suit_nav2_are_sent_once_and_are_withdrawn(rig):
     targets.publish(pose_array([], "site"))
     rig.wait(lambda: len(goals) > 1)
     assert list(map(position_of, goals)) == [(5, 0, 0), (4, 1, 0)]
+
+
+def test_a_goal_waits_for_a_listener_that_asks_for_no_history(rig):
+    scenario = load_scenario(on_a_map([[0, 0]], [[3, 4]]))
+    rig.host(fleet_nodes(scenario))
+    statuses = rig.record_json("/glmm/status")
+    rig.wait(lambda: [status["state"] for status in statuses[-3:]] == ["certified"] * 3)
+    goals = rig.record(PoseStamped, "/r1/goal_pose", qos.RELIABLE, position_of)
+    assert rig.wait(lambda: goals) == [(3, 4, 0)]
 
 
 def test_a_forged_or_uncertified_assignment_moves_nothing(rig, capfd):

@@ -64,7 +64,8 @@ class GoalPublisherNode(FleetNode):
 
     def _update_goal(self) -> None:
         goal, pose = self._wanted, self._source.pose
-        if goal == self._sent:
+        # Nav2 does not ask for a latched goal, so one that is sent to nobody would be lost.
+        if goal == self._sent or not self._goals.get_subscription_count():
             return
         if goal:
             self._send(Pose(*goal, pose.bearing(goal) if pose else 0.0))
