@@ -1,0 +1,50 @@
+"""Prints parameters.md from the nodes' settings: python docs/parameters.py > docs/parameters.md"""
+
+import math
+from dataclasses import Field, fields
+from typing import Any, get_args
+
+from glmm_matching.ros import settings
+
+GROUPS = {
+    "Every node": settings.FleetSettings,
+    "`agent`, `goal_publisher` and `follower`": settings.RobotSettings,
+    "`agent`": settings.AgentSettings,
+    "`follower`": settings.FollowerSettings,
+    "`matcher` and `monitor`": settings.StationSettings,
+    "`matcher`": settings.MatcherSettings,
+    "`monitor`": settings.MonitorSettings,
+    "`relay`": settings.RelaySettings,
+    "`simulator`": settings.SimulatorSettings,
+}
+INTRODUCTION = """# Node parameters
+
+The launch files set these from the [scenario](scenario.md), so you need them only to start a node
+by hand. They are read once, at the start, and `2` serves for `2.0`. A bad value ends the node with
+status 2. `docs/parameters.py` writes this page."""
+
+
+def page() -> str:
+    lines = [INTRODUCTION]
+    for title, kind in GROUPS.items():
+        lines += ["", f"## {title}", "", "| name | type | default | |", "| --- | --- | --- | --- |"]
+        lines += [_row(spec) for spec in fields(kind) if spec.name in kind.__annotations__]
+    return "\n".join(lines) + "\n"
+
+
+def _row(spec: Field[Any]) -> str:
+    kind = f"{get_args(spec.type)[0].__name__}[]" if get_args(spec.type) else spec.type.__name__
+    default = list(spec.default) if isinstance(spec.default, tuple) else spec.default
+    text = str(default).lower() if isinstance(default, bool) else str(default)
+    words, (low, high) = spec.metadata["description"], spec.metadata["bounds"]
+    if choices := spec.metadata["choices"]:
+        words += " One of " + ", ".join(f"`{choice}`" for choice in choices) + "."
+    elif low > -math.inf:
+        words += f" From {low:g} to {high:g}."
+    return (
+        f"| `{spec.name}` | {kind} | {f'`{text}`' if default not in ('', []) else ''} | {words} |"
+    )
+
+
+if __name__ == "__main__":
+    print(page(), end="")
