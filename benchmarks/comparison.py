@@ -1,6 +1,7 @@
 """Time to decide: beside the peers, and across layouts."""
 
 import math
+import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
@@ -26,6 +27,7 @@ def peers(options: Namespace) -> None:
     with ProcessPoolExecutor() as pool:
         for size, cases in _fleets(options):
             for loss, method, runs in _methods(pool, cases):
+                print(f"{size} robots, {loss:.0%} loss: {method}", file=sys.stderr)
                 results.setdefault((loss, method), {})[size] = runs
     for wanted in LOSSES:
         heading(f"robots, {wanted:.0%} loss", "method", "seconds", "true gap, %", "kB", "ms a step")

@@ -36,6 +36,7 @@ class Matcher:
         self._roster = Roster(robots)
         self._search: Search | None = None
         self._prices: dict[str, float] = {}
+        self._last_shares: dict[str, dict[str, float]] = {}
         self._newest_epoch = 0
         self._first_heard_at: float | None = None
         self._has_caught_up = False
@@ -80,7 +81,7 @@ class Matcher:
             self._search = search.retry(self._next_epoch())
         elif search.phase is Phase.CERTIFIED:
             self._prices = {t.name: v for t, v in zip(task.targets, search.prices, strict=True)}
-            self._search = None
+            self._search, self._last_shares = None, _named_shares(search)
             # A decision on targets that have just been replaced would send robots astray.
             if task.targets == self.targets:
                 self.decision = Decision(task, self._result(search, now))
@@ -98,7 +99,7 @@ class Matcher:
             state = State.OVERDUE if is_overdue else State.SOLVING
             best, shares = self._result(search, now), _named_shares(search)
         elif self.decision and self.decision.task.targets == self.targets:
-            state, best = State.CERTIFIED, self.decision.result
+            state, best, shares = State.CERTIFIED, self.decision.result, self._last_shares
         else:
             state = State.WAITING
         # At the start, links need a while to come up.

@@ -51,6 +51,13 @@ class Status:
     """For each robot that is heard, the loss on each of its edges that works."""
 
     @property
+    def pairs(self) -> dict[str, dict[str, float]]:
+        """Return what to draw: z while solving, and then the assignment in the same shape."""
+        if not self.best.certified:
+            return self.shares
+        return {robot: {target: 1.0} for robot, target in self.best.assignment.items() if target}
+
+    @property
     def headline(self) -> str:
         if self.best.cost is None or self.best.gap is None:
             return self.state.value

@@ -39,9 +39,8 @@ def _picture(scenario: Scenario, past: Sequence[Frame]) -> Image.Image:
         trail = np.array([each.poses[name][:2] for each in past])
         axes.plot(*trail.T, color=colour, linewidth=4, alpha=0.15)
     status = frame.status
-    final = {robot: {target: 1.0} for robot, target in status.best.assignment.items() if target}
     Field(axes, replace(scenario, targets=status.targets)).draw(
-        final if status.best.certified else status.shares,
+        status.pairs,
         {name: pose.position for name, pose in frame.poses.items()},
     )
     axes.set_title(f"{frame.time:4.1f} s   {status.headline}", loc="left", fontsize="medium")

@@ -1,5 +1,7 @@
 """The picture for `--plot`: the matching, and z and the gap over time."""
 
+from typing import Any
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -27,7 +29,8 @@ def summary(scenario: Scenario, result: Result, history: History) -> Figure:
     for (robot, target), values in history.shares.items():
         line = [values.get(time, 0.0) for time in history.share_times]
         width, opacity = (2, 1.0) if result.assignment.get(robot) == target else (0.8, 0.5)
-        shares.plot(history.share_times, line, color=colours[robot], linewidth=width, alpha=opacity)
+        style: dict[str, Any] = {"color": colours[robot], "linewidth": width, "alpha": opacity}
+        shares.plot(history.share_times, line, ".-", markevery=[-1], **style)
     shares.set(ylabel="z, as reported", ylim=(-0.05, 1.05))
     shares.set_title("bold: the pairs that were chosen", fontsize="medium")
     _draw_gap(gaps, scenario, result, history)
@@ -35,7 +38,9 @@ def summary(scenario: Scenario, result: Result, history: History) -> Figure:
 
 
 def _draw_gap(axes: Axes, scenario: Scenario, result: Result, history: History) -> None:
-    axes.plot(history.times, history.gaps, ".-", color=palette.INK, drawstyle="steps-post")
+    axes.plot(
+        history.times, history.gaps, ".-", color=palette.INK, drawstyle="steps-post", clip_on=False
+    )
     if accepted := scenario.solver.tolerance * abs(result.cost or 0):
         axes.axhline(accepted, color=palette.GOOD, linestyle="dashed", label="accepted")
         axes.set_yscale("symlog", linthresh=accepted / 10)

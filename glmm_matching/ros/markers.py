@@ -84,16 +84,14 @@ class Painter:
 
     def _matching(self, status: Status, poses: Mapping[str, Pose]) -> None:
         places = {target.name: target.position for target in status.targets if target.position}
-        shares = [
+        lines = [
             (poses[robot].position, places[target], self._colours[robot], share)
-            for robot, row in status.shares.items()
+            for robot, row in status.pairs.items()
             for target, share in row.items()
             if robot in poses and target in places
         ]
-        self._lines("shares", shares, 0.5)
-        goals = status.best.goals if status.best.certified else {}
-        final = [(poses[r].position, goals[r], self._colours[r], 1.0) for r in goals if r in poses]
-        self._lines("matching", final, 0.9)
+        namespace, width = ("matching", 0.9) if status.best.certified else ("shares", 0.5)
+        self._lines(namespace, lines, width)
 
     def _lines(self, namespace: str, lines: Sequence[Line], width: float) -> None:
         if lines:
