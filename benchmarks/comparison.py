@@ -17,6 +17,7 @@ CASES = {5: 50, 10: 30, 20: 20, 50: 10, 100: 10}
 """For each size of fleet."""
 LOSSES = (0.0, 0.3)
 _LARGEST_FOR_PAPER, _LARGEST_FOR_SIMPLEX = 10, 50
+_COLUMNS = "seconds", "true gap, %", "kB", "ms a step", "timed out"
 
 Results = dict[tuple[float, str], dict[int, list[Run]]]
 """By loss and method, then by size."""
@@ -30,7 +31,7 @@ def peers(options: Namespace) -> None:
                 print(f"{size} robots, {loss:.0%} loss: {method}", file=sys.stderr)
                 results.setdefault((loss, method), {})[size] = runs
     for wanted in LOSSES:
-        heading(f"robots, {wanted:.0%} loss", "method", "seconds", "true gap, %", "kB", "ms a step")
+        heading(f"robots, {wanted:.0%} loss", "method", *_COLUMNS)
         for size, _ in _fleets(options):
             for (loss, method), sizes in results.items():
                 if loss == wanted and size in sizes:
@@ -89,6 +90,7 @@ def _cells(runs: list[Run]) -> list[str]:
         spread((run.gap for run in runs), 100),
         spread((run.bytes_per_robot for run in runs), 1e-3),
         spread((run.cpu_per_step for run in runs), 1e3),
+        str(sum(run.seconds == math.inf for run in runs) or ""),
     ]
 
 

@@ -32,4 +32,4 @@ def spread(values: Iterable[float], factor: float = 1.0) -> str:
 def figure(value: float) -> str:
     if value == math.inf:
         return "none"
-    return f"{value:.0f}" if value >= 100 else f"{value:.1f}" if value >= 1 else f"{value:.2f}"
+    return f"{value:.0f}" if value >= 100 else f"{value:.1f}" if value >= 0.995 else f"{value:.2f}"
