@@ -76,14 +76,16 @@ class Schedule:
             members = [robot for robot in self.scenario.robots if robot.name in task.members]
             assert result.certified
             assert all(result.assignment[name] is None for name in result.absent)
-            check(result, members, task.targets, self.positions_by_epoch[task.epoch])
+            check(result, members, task.targets, self.positions_by_epoch[task.costs_epoch])
             self.decisions += 1
 
     def note_position(self, sender, receiver, message):
         if isinstance(message, Wave):
             assert np.isfinite(message.values).all()
         elif isinstance(message, Report) and message.answers:
-            held = self.positions_by_epoch.setdefault(message.epoch, {})
+            held = self.positions_by_epoch.setdefault(
+                self.fleet.robots[sender].task.costs_epoch, {}
+            )
             held.setdefault(sender, self.fleet.positions[sender])
 
     def pick(self, options):

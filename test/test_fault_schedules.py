@@ -5,8 +5,15 @@ import os
 import pytest
 from schedules import Schedule
 
+RARE = {
+    2486: "a robot that had a target can take none any more",
+    2687: "a robot that cannot hear the matcher is left with a far smaller unit",
+    8702: "a robot moves into range between two tries at one problem",
+}
+SEEDS = sorted({*range(int(os.environ.get("GLMM_SCHEDULES", 300))), *RARE})
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("GLMM_SCHEDULES", 300))))
+
+@pytest.mark.parametrize("seed", SEEDS)
 def test_invariants_hold_and_a_right_result_follows(seed):
     schedule = Schedule(seed)
     schedule.play()

@@ -198,7 +198,8 @@ class Matcher:
     def _open(self, members: dict[str, int], now: float) -> None:
         targets = self.targets
         places = min(len(members), sum(target.demand for target in targets))
-        task = Task(self._next_epoch(), members, targets, places, digest(self._given))
+        epoch = self._next_epoch()
+        task = Task(epoch, epoch, members, targets, places, digest(self._given))
         held = self.decision.result.assignment if self.decision else {}
         index: dict[str | None, int] = {target.name: k for k, target in enumerate(targets)}
         standing, taken = [], Counter[int]()

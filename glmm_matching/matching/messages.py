@@ -22,6 +22,8 @@ class Task:
     """Opens a problem. Each member works out its costs now, and holds them."""
 
     epoch: int
+    costs_epoch: int
+    """A retry keeps the costs of the first try, since what that has proven rests on them."""
     members: dict[str, int]
     """Names, and boot numbers: a robot that has restarted no longer holds the same costs."""
     targets: tuple[Target, ...]

@@ -101,9 +101,11 @@ class Robot:
         return max(self.links.mean_delay() + self._period / 2, self._period)
 
     def _open(self, task: Task) -> None:
+        if self.task is None or self.task.costs_epoch != task.costs_epoch:
+            self._row = None
         self.task, self.links.epoch = task, task.epoch
         self.costs.aim(task.targets)
-        self._row = self._form = None
+        self._form = None
         self._answers.clear()
         # Until a neighbour's wave has entered them, prices and shares mirror the costs alone.
         self._is_informed = len(task.members) == 1

@@ -63,7 +63,8 @@ class Search:
         self._settling_trials = 0
         self._trials = Trials(len(task.members))
         self._guess = guess
-        self._trials.add((self.prices, guess.prices), guess.choices)
+        choices = guess.choices if self.places else (IDLE,) * len(task.members)
+        self._trials.add((self.prices, guess.prices), choices)
 
     @property
     def cost(self) -> float:

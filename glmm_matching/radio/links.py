@@ -7,6 +7,9 @@ from glmm_matching.glmm.agent import Agent, LocalTerms
 from glmm_matching.radio.edge import EdgeEnd, Pulse
 from glmm_matching.radio.wave import Wave
 
+_MOST_UNIT_RATIO = 4
+"""Units differ by more only if a neighbour has not heard the matcher for a while."""
+
 
 class Links:
     """Port i of the agent is the edge to neighbour i."""
@@ -28,7 +31,9 @@ class Links:
             return False
         held = agent.ports.incoming[self._ports[neighbour]]
         held[:] = wave.values.reshape(held.shape)
-        if wave.scale != scale:
+        if scale > _MOST_UNIT_RATIO * wave.scale:
+            held[0] *= wave.scale / scale  # the correction below would feed x back, and blow up
+        elif wave.scale != scale:
             # A change of unit moves the level of x, and leaves the flow that rides on it.
             held[0] += agent.x * (1 - scale / wave.scale)
         return True
