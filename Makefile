@@ -30,7 +30,7 @@ lint: $(VENV)/ready
 
 benchmark: $(VENV)/ready
 	$(VENV)/bin/pip install --quiet --requirement benchmarks/requirements.txt
-	$(VENV)/bin/python -m benchmarks --plot docs/images/peers.png $(PARTS)
+	$(VENV)/bin/python -m benchmarks --plot peers.png $(PARTS)
 
 $(VENV)/ready: setup.py
 	$(PYTHON) -m venv $(VENV_FLAGS) $(VENV)

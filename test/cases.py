@@ -9,6 +9,8 @@ from scipy.optimize import linear_sum_assignment
 from glmm_matching.graph import TOPOLOGIES
 
 PAPER_DELAY = [0.2, 0.3]
+RIVALS = [[0, 0], [4, 1], [9, 0]], [[5, 2], [-9, 9], [20, 9]]
+"""Robots and targets. All three robots are nearest to the first target."""
 
 
 def places(letter, positions):

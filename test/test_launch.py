@@ -9,7 +9,7 @@ from itertools import combinations
 
 import pytest
 import yaml
-from cases import on_a_map
+from cases import RIVALS, on_a_map
 from programs import PATIENCE
 
 from glmm_matching.ros.executables import NODE_CLASSES
@@ -27,8 +27,6 @@ from rig import optimal_for, pose_at, position_of
 from std_msgs.msg import Header
 
 from glmm_matching.ros import qos
-
-TRIO = [[0, 0], [4, 1], [9, 0]], [[5, 2], [-9, 9], [20, 9]]
 
 
 @pytest.fixture
@@ -107,7 +105,7 @@ def test_sim_follows_its_own_clock_and_keeps_text_as_text(rig, launch, tmp_path)
 
 
 def test_a_station_and_three_robots_reach_the_optimal_goals(rig, launch, tmp_path):
-    path = saved(on_a_map(*TRIO, ros={"pose_type": "PoseStamped"}), tmp_path / "fleet.yaml")
+    path = saved(on_a_map(*RIVALS, ros={"pose_type": "PoseStamped"}), tmp_path / "fleet.yaml")
     scenario = load_scenario(path)
     programs = [launch("robot", scenario=path, robot=robot.name) for robot in scenario.robots]
     programs.append(launch("station", scenario=path))
@@ -130,7 +128,7 @@ def test_problem_starts_the_example(rig, launch):
 
 @pytest.mark.parametrize("name", ["sim", "gazebo", "station", "robot"])
 def test_a_bad_scenario_stops_the_launch_with_its_cause(launch, tmp_path, name):
-    path = saved(on_a_map(*TRIO, netwrok={}), tmp_path / "bad.yaml")
+    path = saved(on_a_map(*RIVALS, netwrok={}), tmp_path / "bad.yaml")
     program = launch(name, scenario=path, robot="r1")
     assert program.wait(PATIENCE) != 0
     assert f"{path}:1: unknown key 'netwrok' in the scenario; did you mean" in program.output

@@ -4,7 +4,7 @@ import math
 import runpy
 
 import pytest
-from cases import check, from_costs, on_a_map
+from cases import RIVALS, check, from_costs, on_a_map
 
 from glmm_matching.glmm import Graph, solve
 from glmm_matching.matching import codec
@@ -24,7 +24,6 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from glmm_matching.ros import qos
 
-TRIO = [[0, 0], [4, 1], [9, 0]], [[5, 2], [-9, 9], [20, 9]]
 RADIO = {"delay": [0.2, 0.3]}
 
 
@@ -46,8 +45,8 @@ def uneven():
     [
         uneven(),
         from_costs([[-3, math.inf], [1e6, 2], [0.5, 4]], network=RADIO),
-        on_a_map(*TRIO, network=RADIO | {"jitter": 0.2, "loss": 0.3, "matcher_link": "delayed"}),
-        on_a_map(*TRIO, solver={"preset": "paper", "tolerance": 0.2}),
+        on_a_map(*RIVALS, network=RADIO | {"jitter": 0.2, "loss": 0.3, "matcher_link": "delayed"}),
+        on_a_map(*RIVALS, solver={"preset": "paper", "tolerance": 0.2}),
         on_a_map([[0, 0]], []),
     ],
     ids=["uneven", "matrix", "bad radio", "paper preset", "no targets"],
@@ -60,7 +59,7 @@ def test_kinds_of_problem(rig, data):
 
 
 def test_agents_talk_directly_when_there_is_nothing_to_inject(rig):
-    started(rig, on_a_map(*TRIO))
+    started(rig, on_a_map(*RIVALS))
     waves = rig.record(Float64MultiArray, "/glmm/waves/r1/r2", qos.NEWEST)
     assert rig.wait(lambda: waves)[0].data[0] == 1  # the format version
     assert rig.probe.count_publishers("/glmm/waves/r1/r2/delayed") == 0
@@ -78,7 +77,7 @@ def test_two_fleets_share_a_network(rig):
 
 
 def test_diagnostics_tell_of_edges_and_count_bad_messages(rig):
-    started(rig, on_a_map(*TRIO, network=RADIO))
+    started(rig, on_a_map(*RIVALS, network=RADIO))
     diagnostics = rig.record_diagnostics()
     for data in ([2.0] * 9, [1.0], [1.0, 1.0, 1.0, 1.0, 0.0, 0.0, 1.0, math.nan]):
         rig.repeat("/glmm/waves/r1/r2/delayed", Float64MultiArray(data=data))
@@ -96,7 +95,7 @@ def test_diagnostics_tell_of_edges_and_count_bad_messages(rig):
 
 
 def test_markers_follow_the_fleet_and_a_click_adds_a_target(rig):
-    started(rig, on_a_map(TRIO[0], TRIO[1][:2], network=RADIO), without=["follower"])
+    started(rig, on_a_map(RIVALS[0], RIVALS[1][:2], network=RADIO), without=["follower"])
     shown = {}
 
     def view(array):
@@ -126,7 +125,7 @@ def test_markers_follow_the_fleet_and_a_click_adds_a_target(rig):
 
 def test_a_pause_is_no_lost_neighbour_and_a_reset_starts_afresh(domain, programs):
     with Rig(programs, ["--ros-args", "-p", "use_sim_time:=true"]) as rig:
-        scenario = started(rig, on_a_map(*TRIO, network=RADIO))
+        scenario = started(rig, on_a_map(*RIVALS, network=RADIO))
         statuses, goals = rig.record_json("/glmm/status"), rig.record_goals(scenario)
         clock = rig.probe.create_publisher(Clock, "/clock", qos.RELIABLE)
         now = 0.0

@@ -8,7 +8,7 @@ import subprocess
 import sys
 
 import pytest
-from cases import on_a_map
+from cases import RIVALS, on_a_map
 from programs import PATIENCE
 
 from glmm_matching.ros.nodes import robot_nodes, simulated, simulator_nodes, station_nodes
@@ -83,7 +83,7 @@ def test_four_hosts_get_the_optimal_goals_over_lossy_udp(domain, hosts, programs
     monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")
     monkeypatch.setenv("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")  # shared memory would bypass the loss
     monkeypatch.setenv("PYTHONPATH", os.path.dirname(__file__), prepend=os.pathsep)
-    data = on_a_map([[0, 0], [4, 1], [9, 0]], [[5, 2], [-9, 9], [20, 9]])
+    data = on_a_map(*RIVALS)
     scenario = simulated(load_scenario(data), stretch=False)
     nodes = {robot.name: robot_nodes(scenario, robot) for robot in scenario.robots}
     nodes["station"] = station_nodes(scenario) + simulator_nodes(scenario)

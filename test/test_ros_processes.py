@@ -3,7 +3,7 @@
 import signal
 
 import pytest
-from cases import on_a_map
+from cases import RIVALS, on_a_map
 from programs import PATIENCE
 
 from glmm_matching.ros.executables import NODE_CLASSES
@@ -15,9 +15,6 @@ pytest.importorskip("rclpy", reason="needs ROS 2")
 
 from rcl_interfaces.srv import DescribeParameters, ListParameters
 from rig import optimal_for, optimal_goals, pose_array
-
-# All three are nearest to t1.
-RIVALS = [[0, 0], [4, 1], [9, 0]], [[5, 2], [-9, 9], [20, 9]]
 
 
 def test_five_robots_under_delay_get_the_optimal_goals_and_end_quietly(rig):

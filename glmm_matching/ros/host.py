@@ -25,14 +25,13 @@ Self = TypeVar("Self", bound="Host")
 
 
 class Host:
-    def __init__(self, arguments: Sequence[str] = (), domain: int | None = None) -> None:
+    def __init__(self, arguments: Sequence[str] = ()) -> None:
         self.context = rclpy.Context()
         try:
             # rclpy's own handler would close the context before a follower could stop its robot.
             rclpy.init(
                 args=list(arguments),
                 context=self.context,
-                domain_id=domain,
                 signal_handler_options=SignalHandlerOptions.NO,
             )
         except RuntimeError as error:

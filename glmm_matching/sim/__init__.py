@@ -1,1 +1,1 @@
-"""Virtual time, links and robot bodies."""
+"""The fleet in virtual time, and the model of a link."""
