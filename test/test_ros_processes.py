@@ -34,9 +34,10 @@ def test_nothing_is_certified_with_every_edge_cut(rig):
     rig.spawn(fleet_nodes(scenario))
     results, statuses = rig.record_json("/glmm/assignment"), rig.record_json("/glmm/status")
     goals = rig.record_goals(scenario)
-    rig.wait(lambda: statuses and statuses[-1]["cut_off"] == ["r1", "r2", "r3"])
+    rig.wait(lambda: statuses and statuses[-1]["state"] == "split")
     rig.wait_for_more(statuses, 25)
     assert statuses[-1]["state"] == "split"
+    assert statuses[-1]["cut_off"] == ["r1", "r2", "r3"]
     assert results == []
     assert not any(goals.values())
 
@@ -60,10 +61,10 @@ def test_moved_targets_and_killed_nodes(rig):
 
     before = {name: list(heard) for name, heard in goals.items()}
     processes["glmm", "matcher"].signal_all(signal.SIGKILL)
-    rig.programs.spec(specs["glmm", "matcher"])
-    rig.wait(lambda: statuses[-1]["state"] == "waiting")
-    rig.wait(lambda: statuses[-1]["state"] == "certified")
+    restarted = rig.programs.spec(specs["glmm", "matcher"])
+    rig.wait(lambda: "certified in" in restarted.output)
     rig.wait_for_more(statuses, 15)
+    assert statuses[-1]["state"] == "certified"
     assert goals == before
     assert [tuple(target["position"]) for target in statuses[-1]["targets"]] == moved
 
