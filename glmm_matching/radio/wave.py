@@ -1,5 +1,6 @@
 """The message on an edge, and its form on the wire."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -43,13 +44,13 @@ class Wave:
 
     @staticmethod
     def decode(data: Sequence[float] | Array) -> "Wave":
-        numbers = np.asarray(data, dtype=float)
-        if numbers.size and numbers[0] != FORMAT_VERSION:
+        if len(data) and data[0] != FORMAT_VERSION:
             raise BadMessageError("version")
-        if numbers.size < _HEADER_LENGTH:
+        if len(data) < _HEADER_LENGTH:
             raise BadMessageError("length")
-        _, epoch, sequence, boot, stamp, echo, scale = numbers[:_HEADER_LENGTH].tolist()
-        if not np.abs(numbers).max() < LARGEST_NUMBER or scale < 1 / LARGEST_NUMBER:
+        epoch, sequence, boot, stamp, echo, scale = map(float, data[1:_HEADER_LENGTH])
+        # In a process that has just woken, this is far cheaper than NumPy's reductions.
+        if not math.hypot(*data) < LARGEST_NUMBER or scale < 1 / LARGEST_NUMBER:
             raise BadMessageError("value")
-        values = numbers[_HEADER_LENGTH:]
+        values = np.asarray(data[_HEADER_LENGTH:], dtype=float)
         return Wave(int(epoch), int(sequence), int(boot), stamp, echo, scale, values)

@@ -28,6 +28,7 @@ class AgentNode(FleetNode):
             self, self._robot, settings
         )
         self._outlets = {}
+        self._envelope = Float64MultiArray()  # reused, since making one is dear
         own = self._robot.namespace
         for name, other in zip(
             neighbours, settings.neighbour_namespaces or neighbours, strict=True
@@ -47,8 +48,9 @@ class AgentNode(FleetNode):
 
     def _tick(self) -> None:
         for neighbour, wave in self._role.tick(self.now()).items():
-            data = array("d", wave.encode().tobytes())  # rclpy would check a list item by item
-            self._outlets[neighbour].publish(Float64MultiArray(data=data))
+            # rclpy would check a list item by item.
+            self._envelope.data = array("d", wave.encode().tobytes())
+            self._outlets[neighbour].publish(self._envelope)
 
     def _on_wave(self, neighbour: str, message: Float64MultiArray) -> None:
         try:

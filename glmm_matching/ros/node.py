@@ -1,6 +1,7 @@
 """What all the nodes share: parameters, time, listening, and diagnostics."""
 
 import random
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import fields
 from typing import Any, TypeVar
@@ -76,7 +77,8 @@ class FleetNode(Node):
         return settings
 
     def now(self) -> float:
-        return self._time.now().nanoseconds / 1e9
+        # Each message asks, and a ROS clock is far dearer to read than Python's.
+        return time.monotonic() if self._time is self._wall else self._time.now().nanoseconds / 1e9
 
     def every(self, seconds: float, action: Callable[[], None]) -> None:
         self._tickers.append(self.create_timer(seconds, action, clock=self._time))
@@ -122,7 +124,7 @@ class FleetNode(Node):
 
     def complain(self, error: object) -> None:
         """Log an error, but not over and over."""
-        now = self._wall.now().nanoseconds / 1e9
+        now = time.monotonic()
         self._complaints = {
             t: at for t, at in self._complaints.items() if now - at < _COMPLAINT_PERIOD
         }
