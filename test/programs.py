@@ -10,6 +10,7 @@ from glmm_matching.ros.parameters import write_file
 
 PATIENCE = 120
 """Seconds before a wait fails. It is only reached when something is broken."""
+_LAST_WORDS = 10
 
 
 class Program(subprocess.Popen):
@@ -55,8 +56,15 @@ class Programs(list):
         return self
 
     def __exit__(self, *exception):
-        for program in self:
-            if program.poll() is None:
+        # Ctrl-C first: a killed node's shared memory can deafen a later node in its domain.
+        running = [program for program in self if program.poll() is None]
+        for program in running:
+            program.signal_all(signal.SIGINT)
+        for program in running:
+            try:
+                program.wait(_LAST_WORDS)
+            except subprocess.TimeoutExpired:
                 program.signal_all(signal.SIGKILL)
                 program.wait()
+        for program in self:
             print(*program.args, f"\n{program.output}")  # pytest shows it on a failure
