@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from benchmarks.cases import Case, Run
 from glmm_matching.graph import diameter
-from glmm_matching.matching.robot import PERIOD
+from glmm_matching.radio.edge import PERIOD
 from glmm_matching.scenario.model import Scenario
 from glmm_matching.sim.link import Link
 

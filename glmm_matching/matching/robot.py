@@ -22,13 +22,10 @@ from glmm_matching.matching.messages import (
 )
 from glmm_matching.matching.paper_form import PaperForm
 from glmm_matching.matching.price_form import PriceForm
-from glmm_matching.radio.edge import Pulse
+from glmm_matching.radio.edge import PERIOD, Pulse
 from glmm_matching.radio.links import Links
 from glmm_matching.radio.wave import LARGEST_NUMBER, Wave
 from glmm_matching.scenario.model import RobotSpec
-
-PERIOD = 0.1
-"""Seconds between steps, by default."""
 
 _FORMS: dict[str, type[PriceForm | PaperForm]] = {"fast": PriceForm, "paper": PaperForm}
 _ANSWERS_KEPT = 4

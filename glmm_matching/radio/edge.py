@@ -9,6 +9,8 @@ import numpy as np
 from glmm_matching.arrays import Array
 from glmm_matching.radio.wave import NO_ECHO, Wave
 
+PERIOD = 0.1
+"""Seconds between steps, and so between waves, by default."""
 HEARTBEAT = 0.6
 """Seconds between messages when there is nothing to compute."""
 SILENCE_TIMEOUT = 6.0

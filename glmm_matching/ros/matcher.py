@@ -12,7 +12,7 @@ from glmm_matching.matching import codec
 from glmm_matching.matching.matcher import Matcher
 from glmm_matching.matching.messages import Decision, Orders, Report
 from glmm_matching.matching.result import State, Status
-from glmm_matching.matching.robot import PERIOD
+from glmm_matching.radio.edge import PERIOD
 from glmm_matching.radio.wave import BadMessageError
 from glmm_matching.ros import qos
 from glmm_matching.ros.node import FleetNode, Lack, new_boot

@@ -3,8 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from glmm_matching.matching.robot import PERIOD
-from glmm_matching.radio.edge import HEARTBEAT
+from glmm_matching.radio.edge import HEARTBEAT, PERIOD
 from glmm_matching.ros.parameters import parameter
 from glmm_matching.scenario import limits
 from glmm_matching.scenario.model import DEFAULT_PREFIX, POSE_TYPES, PRESETS, Solver, Wiring

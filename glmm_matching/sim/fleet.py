@@ -9,7 +9,8 @@ from typing import Any
 
 from glmm_matching.matching.matcher import Matcher
 from glmm_matching.matching.messages import Orders, Report
-from glmm_matching.matching.robot import PERIOD, Robot
+from glmm_matching.matching.robot import Robot
+from glmm_matching.radio.edge import PERIOD
 from glmm_matching.radio.wave import Wave
 from glmm_matching.scenario.model import Scenario
 from glmm_matching.sim.link import MATCHER, Link

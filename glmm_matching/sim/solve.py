@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from glmm_matching.matching.result import Result, State, Status
-from glmm_matching.matching.robot import PERIOD
+from glmm_matching.radio.edge import PERIOD
 from glmm_matching.scenario.model import Scenario
 from glmm_matching.sim.fleet import Fleet
 from glmm_matching.sim.link import MATCHER
