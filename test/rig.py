@@ -2,6 +2,7 @@
 
 import json
 import math
+import signal
 import time
 
 import numpy as np
@@ -72,7 +73,8 @@ class Rig(Host):
         deadline = time.monotonic() + patience
         while not (value := condition()):
             assert time.monotonic() < deadline, "the condition never came true"
-            assert all((program.poll() or 0) <= 0 for program in self.programs), "a program failed"
+            for program in self.programs:
+                assert program.poll() in (None, 0, -signal.SIGKILL), program.output
             self.spin(0.02)
         return value
 
