@@ -15,10 +15,12 @@ VENV := .venv
 PACKAGES := --editable '.[dev,ros]'
 endif
 
-.PHONY: demo test lint benchmark
+.PHONY: demo setup test lint benchmark
 
 demo: $(VENV)/ready
 	$(VENV)/bin/glmm-matching run
+
+setup: $(VENV)/ready
 
 test: $(VENV)/ready
 	$(VENV)/bin/python -m pytest -q --numprocesses $(JOBS) --dist worksteal $(TESTS)
