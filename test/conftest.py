@@ -1,15 +1,24 @@
 import os
 import random
+import re
 import socket
+from glob import glob
 
 import pytest
+
+
+def domains_cleanest_first():
+    """A killed node leaves Fast DDS's shared memory behind, which can harm later nodes."""
+    ports = re.findall(r"_port(\d+)", " ".join(glob("/dev/shm/fast*")))
+    littered = {(int(port) - 7400) // 250 for port in ports}  # as RTPS maps domains to ports
+    return sorted(random.sample(range(10, 100), 90), key=lambda number: number in littered)
 
 
 @pytest.fixture
 def domain(monkeypatch):
     """Keep DDS on loopback, in a domain that no other test on this machine has."""
     with socket.socket(socket.AF_UNIX) as claim:
-        for number in random.sample(range(10, 100), 90):
+        for number in domains_cleanest_first():
             try:
                 claim.bind(f"\0glmm_matching_domain_{number}")
                 break
