@@ -16,8 +16,9 @@ import psutil
 from benchmarks import product
 from benchmarks.cases import Case
 from benchmarks.tables import heading, percentile, row, spread
-from glmm_matching.ros import nodes, parameters
-from glmm_matching.ros.confinement import confine
+from glmm_matching.ros import parameters
+from glmm_matching.ros.bringup import nodes
+from glmm_matching.ros.simulation.confinement import confine
 from glmm_matching.scenario.model import Scenario
 
 _CASES = 7

@@ -4,18 +4,28 @@ import math
 from dataclasses import Field, fields
 from typing import Any, get_args
 
-from glmm_matching.ros import settings
+from glmm_matching.ros.settings import (
+    agent,
+    common,
+    follower,
+    goal_publisher,
+    matcher,
+    monitor,
+    relay,
+    simulator,
+)
 
 GROUPS = {
-    "Every node": settings.FleetSettings,
-    "`agent`, `goal_publisher` and `follower`": settings.RobotSettings,
-    "`agent`": settings.AgentSettings,
-    "`follower`": settings.FollowerSettings,
-    "`matcher` and `monitor`": settings.StationSettings,
-    "`matcher`": settings.MatcherSettings,
-    "`monitor`": settings.MonitorSettings,
-    "`relay`": settings.RelaySettings,
-    "`simulator`": settings.SimulatorSettings,
+    "Every node": common.FleetSettings,
+    "`agent`, `goal_publisher` and `follower`": common.RobotSettings,
+    "`agent`": agent.AgentSettings,
+    "`goal_publisher`": goal_publisher.GoalPublisherSettings,
+    "`follower`": follower.FollowerSettings,
+    "`matcher` and `monitor`": common.StationSettings,
+    "`matcher`": matcher.MatcherSettings,
+    "`monitor`": monitor.MonitorSettings,
+    "`relay`": relay.RelaySettings,
+    "`simulator`": simulator.SimulatorSettings,
 }
 INTRODUCTION = """# Node parameters
 

@@ -8,7 +8,8 @@ from launch import LaunchDescription
 from launch_ros.actions import Node
 from launch_ros.substitutions import FindPackageShare
 
-from glmm_matching.ros import gazebo, launching
+from glmm_matching.ros.bringup import launching
+from glmm_matching.ros.simulation import gazebo
 
 
 def build(request: launching.Request) -> list[Any]:

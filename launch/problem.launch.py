@@ -6,8 +6,8 @@ from typing import Any
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument
 
-from glmm_matching.ros import launching
-from glmm_matching.ros.nodes import problem_nodes
+from glmm_matching.ros.bringup import launching
+from glmm_matching.ros.bringup.fleet import problem_nodes
 from glmm_matching.share import share_path
 
 

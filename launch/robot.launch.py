@@ -5,8 +5,8 @@ from typing import Any
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument
 
-from glmm_matching.ros import launching
-from glmm_matching.ros.nodes import find_robot, robot_nodes
+from glmm_matching.ros.bringup import launching
+from glmm_matching.ros.bringup.fleet import find_robot, robot_nodes
 
 
 def build(request: launching.Request) -> list[Any]:

@@ -4,8 +4,8 @@ from typing import Any
 
 from launch import LaunchDescription
 
-from glmm_matching.ros import launching
-from glmm_matching.ros.nodes import simulator_nodes
+from glmm_matching.ros.bringup import launching
+from glmm_matching.ros.bringup.fleet import simulator_nodes
 
 
 def build(request: launching.Request) -> list[Any]:

@@ -5,9 +5,9 @@ from typing import Any
 from launch import LaunchDescription
 from launch_ros.actions import Node
 
-from glmm_matching.ros import launching
-from glmm_matching.ros.nodes import station_nodes
-from glmm_matching.ros.rviz import rviz_config
+from glmm_matching.ros.bringup import launching
+from glmm_matching.ros.bringup.fleet import station_nodes
+from glmm_matching.ros.station.rviz import rviz_config
 
 
 def build(request: launching.Request) -> list[Any]:

@@ -15,7 +15,7 @@ from programs import PATIENCE
 from glmm_matching.cli import files
 from glmm_matching.cli.main import main
 from glmm_matching.errors import InputError
-from glmm_matching.ros.confinement import confine
+from glmm_matching.ros.simulation.confinement import confine
 
 COMMAND = sys.executable, "-m", "glmm_matching"
 

@@ -10,8 +10,8 @@ import yaml
 from cases import from_costs, on_a_map
 
 from glmm_matching.errors import InputError
-from glmm_matching.ros.gazebo import bridge_config, world
-from glmm_matching.ros.rviz import rviz_config
+from glmm_matching.ros.simulation.gazebo import bridge_config, world
+from glmm_matching.ros.station.rviz import rviz_config
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.share import share_path
 

@@ -9,7 +9,7 @@ from cases import RIVALS, check, from_costs, on_a_map
 from glmm_matching.glmm import Graph, solve
 from glmm_matching.matching import codec
 from glmm_matching.matching.result import Result
-from glmm_matching.ros.nodes import fleet_nodes, problem_nodes
+from glmm_matching.ros.bringup.fleet import fleet_nodes, problem_nodes
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.share import share_path
 

@@ -11,7 +11,8 @@ import pytest
 from cases import RIVALS, on_a_map
 from programs import PATIENCE
 
-from glmm_matching.ros.nodes import robot_nodes, simulated, simulator_nodes, station_nodes
+from glmm_matching.ros.bringup.fleet import robot_nodes, simulator_nodes, station_nodes
+from glmm_matching.ros.settings.simulator import simulated
 from glmm_matching.scenario.load import load_scenario
 
 pytest.importorskip("rclpy", reason="needs ROS 2")

@@ -6,7 +6,7 @@ import math
 import pytest
 from cases import on_a_map
 
-from glmm_matching.ros.nodes import fleet_nodes, robot_nodes, station_nodes
+from glmm_matching.ros.bringup.fleet import fleet_nodes, robot_nodes, station_nodes
 from glmm_matching.scenario.load import load_scenario
 
 pytest.importorskip("rclpy", reason="needs ROS 2")

@@ -9,12 +9,12 @@ from glmm_matching.cli.job import Job
 from glmm_matching.errors import InputError
 from glmm_matching.matching.result import State
 from glmm_matching.plots.history import Frame
-from glmm_matching.ros.confinement import confine
 from glmm_matching.ros.executables import Signals, require_ros
+from glmm_matching.ros.simulation.confinement import confine
 from glmm_matching.share import share_path
 
 if TYPE_CHECKING:
-    from glmm_matching.ros.demo import Demo
+    from glmm_matching.ros.simulation.demo import Demo
 
 NOT_ARRIVED = 1
 _FRAME_PERIOD = 0.1
@@ -26,10 +26,10 @@ def command(options: Namespace) -> int:
     job = Job(options, options.scenario or share_path("config/paper.yaml"))
     if options.animate:
         files.require_writable(options.animate, (".gif",))
-        if not job.scenario.has_map:
+        if not job.scenario.has_positions:
             raise InputError(f"--animate: {job.scenario.source} has no positions to draw")
     require_ros()
-    from glmm_matching.ros.demo import Demo
+    from glmm_matching.ros.simulation.demo import Demo
 
     job.progress.say(f"on this machine alone, with ROS_DOMAIN_ID={confine()}")
     will_drive = options.until == "arrived"

@@ -17,7 +17,7 @@ def summary(scenario: Scenario, result: Result, history: History) -> Figure:
     grid = figure.add_gridspec(2, 2)
     matching, shares = figure.add_subplot(grid[:, 0]), figure.add_subplot(grid[0, 1])
     gaps = figure.add_subplot(grid[1, 1], sharex=shares)
-    if scenario.has_map:
+    if scenario.has_positions:
         Field(matching, scenario).draw({r: {t: 1.0} for r, t in result.assignment.items() if t})
     else:
         _draw_matrix(matching, scenario, result)

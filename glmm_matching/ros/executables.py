@@ -10,13 +10,13 @@ from typing import Any
 from glmm_matching.errors import InputError
 
 NODE_CLASSES = {
-    "agent": "AgentNode",
-    "relay": "RelayNode",
-    "matcher": "MatcherNode",
-    "goal_publisher": "GoalPublisherNode",
-    "follower": "FollowerNode",
-    "simulator": "SimulatorNode",
-    "monitor": "MonitorNode",
+    "agent": "robot.agent.AgentNode",
+    "relay": "robot.relay.RelayNode",
+    "matcher": "robot.matcher.MatcherNode",
+    "goal_publisher": "robot.goal_publisher.GoalPublisherNode",
+    "follower": "robot.follower.FollowerNode",
+    "simulator": "simulation.simulator.SimulatorNode",
+    "monitor": "station.monitor.MonitorNode",
 }
 
 
@@ -40,7 +40,8 @@ class Signals:
 
 
 def node_class(executable: str) -> Any:
-    return getattr(import_module(f"glmm_matching.ros.{executable}"), NODE_CLASSES[executable])
+    module, name = NODE_CLASSES[executable].rsplit(".", 1)
+    return getattr(import_module(f"glmm_matching.ros.{module}"), name)
 
 
 def require_ros() -> None:

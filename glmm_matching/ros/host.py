@@ -10,9 +10,9 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
 from glmm_matching.errors import InputError
+from glmm_matching.ros.bringup.fleet import NodeSpec
 from glmm_matching.ros.executables import node_class
 from glmm_matching.ros.node import FleetNode
-from glmm_matching.ros.nodes import NodeSpec
 from glmm_matching.ros.parameters import changed
 
 try:

@@ -17,7 +17,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from glmm_matching.errors import InputError
 from glmm_matching.ros import qos
 from glmm_matching.ros.parameters import checked
-from glmm_matching.ros.settings import FleetSettings
+from glmm_matching.ros.settings.common import FleetSettings
 from glmm_matching.ros.topics import Topics
 
 Settings = TypeVar("Settings", bound=FleetSettings)

@@ -109,7 +109,7 @@ class Scenario:
         return self.robots[0].costs is not None
 
     @property
-    def has_map(self) -> bool:
+    def has_positions(self) -> bool:
         return all(robot.position for robot in self.robots) and all(
             target.position for target in self.targets
         )

@@ -10,8 +10,8 @@ from visualization_msgs.msg import Marker
 from glmm_matching import palette
 from glmm_matching.driving.body import Pose
 from glmm_matching.matching.result import Status
-from glmm_matching.ros.pose_source import quaternion
-from glmm_matching.ros.settings import MonitorSettings
+from glmm_matching.ros.robot.pose_source import quaternion
+from glmm_matching.ros.settings.monitor import MonitorSettings
 from glmm_matching.scenario.model import Point
 
 _LIFETIME = 3

@@ -14,8 +14,8 @@ from glmm_matching.radio.wave import BadMessageError, Wave
 from glmm_matching.ros import qos
 from glmm_matching.ros.node import FleetNode, new_boot
 from glmm_matching.ros.parameters import require_length
-from glmm_matching.ros.pose_source import PoseSource
-from glmm_matching.ros.settings import AgentSettings
+from glmm_matching.ros.robot.pose_source import PoseSource
+from glmm_matching.ros.settings.agent import AgentSettings
 from glmm_matching.scenario.model import RobotSpec, Target, Wiring
 
 _ORDERS: tuple[type[Orders], ...] = (Probe, Task, Decision, Recall)

@@ -17,7 +17,7 @@ from glmm_matching.radio.wave import BadMessageError
 from glmm_matching.ros import qos
 from glmm_matching.ros.node import FleetNode, Lack, new_boot
 from glmm_matching.ros.parameters import require_length
-from glmm_matching.ros.settings import MatcherSettings
+from glmm_matching.ros.settings.matcher import MatcherSettings
 from glmm_matching.scenario.model import Point, Solver, Target
 
 

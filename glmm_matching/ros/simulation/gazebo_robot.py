@@ -4,7 +4,7 @@ import math
 from xml.etree.ElementTree import Element
 
 from glmm_matching import palette
-from glmm_matching.ros.sdf import add, plugin, shape
+from glmm_matching.ros.simulation.sdf import add, plugin, shape
 from glmm_matching.scenario.model import RobotSpec
 
 _WHEEL_RADIUS, _WHEEL_WIDTH, _WHEEL_OFFSET = 0.3, 0.15, 0.8

@@ -4,8 +4,8 @@ import math
 import time
 
 from glmm_matching.driving.body import Pose
+from glmm_matching.ros.bringup.fleet import fleet_nodes
 from glmm_matching.ros.host import Host
-from glmm_matching.ros.nodes import fleet_nodes
 from glmm_matching.scenario.model import Scenario
 
 

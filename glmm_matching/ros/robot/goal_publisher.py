@@ -13,8 +13,8 @@ from glmm_matching.radio.edge import Pulse
 from glmm_matching.radio.wave import BadMessageError
 from glmm_matching.ros import qos
 from glmm_matching.ros.node import FleetNode
-from glmm_matching.ros.pose_source import PoseSource, identity, quaternion
-from glmm_matching.ros.settings import RobotSettings
+from glmm_matching.ros.robot.pose_source import PoseSource, identity, quaternion
+from glmm_matching.ros.settings.goal_publisher import GoalPublisherSettings
 from glmm_matching.scenario.model import Point
 
 _POSE_PERIOD = 0.1
@@ -25,7 +25,7 @@ _STILL = 0.005
 class GoalPublisherNode(FleetNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("goal_publisher", **options)
-        self._settings = self.declare(RobotSettings)
+        self._settings = self.declare(GoalPublisherSettings)
         self._robot = identity(self, self._settings)
         self._source = PoseSource(self, self._robot, self._settings)
         self.reset()

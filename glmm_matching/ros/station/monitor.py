@@ -14,10 +14,10 @@ from glmm_matching.matching.result import Status
 from glmm_matching.radio.edge import SILENCE_TIMEOUT
 from glmm_matching.radio.wave import BadMessageError
 from glmm_matching.ros import qos
-from glmm_matching.ros.markers import Painter
 from glmm_matching.ros.node import FleetNode
 from glmm_matching.ros.parameters import require_length
-from glmm_matching.ros.settings import MonitorSettings
+from glmm_matching.ros.settings.monitor import MonitorSettings
+from glmm_matching.ros.station.markers import Painter
 
 
 class MonitorNode(FleetNode):

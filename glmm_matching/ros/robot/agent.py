@@ -9,12 +9,12 @@ from std_msgs.msg import Float64MultiArray
 
 from glmm_matching.radio.wave import BadMessageError, Wave
 from glmm_matching.ros import qos
-from glmm_matching.ros.matching_role import MatchingRole
 from glmm_matching.ros.node import FleetNode, Lack
 from glmm_matching.ros.parameters import require_length
-from glmm_matching.ros.pose_source import identity
-from glmm_matching.ros.problem_role import ProblemRole
-from glmm_matching.ros.settings import AgentSettings
+from glmm_matching.ros.robot.matching_role import MatchingRole
+from glmm_matching.ros.robot.pose_source import identity
+from glmm_matching.ros.robot.problem_role import ProblemRole
+from glmm_matching.ros.settings.agent import AgentSettings
 
 
 class AgentNode(FleetNode):

@@ -12,7 +12,7 @@ from glmm_matching.errors import InputError
 from glmm_matching.ros import qos
 from glmm_matching.ros.node import FleetNode
 from glmm_matching.ros.parameters import require_length
-from glmm_matching.ros.settings import RobotSettings
+from glmm_matching.ros.settings.common import RobotSettings
 from glmm_matching.scenario.limits import MAX_COORDINATE
 from glmm_matching.scenario.model import RobotSpec
 

@@ -8,9 +8,9 @@ import yaml
 
 from glmm_matching import palette
 from glmm_matching.errors import InputError
-from glmm_matching.ros.gazebo_robot import robot_model
-from glmm_matching.ros.sdf import add, plugin, shape
-from glmm_matching.ros.settings import DEFAULT_RADIUS
+from glmm_matching.ros.settings.common import DEFAULT_RADIUS
+from glmm_matching.ros.simulation.gazebo_robot import robot_model
+from glmm_matching.ros.simulation.sdf import add, plugin, shape
 from glmm_matching.scenario.model import Scenario
 
 _STEP = 0.01

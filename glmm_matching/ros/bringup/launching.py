@@ -19,7 +19,8 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 
 from glmm_matching.ros import parameters
-from glmm_matching.ros.nodes import NodeSpec, simulated
+from glmm_matching.ros.bringup.fleet import NodeSpec
+from glmm_matching.ros.settings.simulator import simulated
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.scenario.model import Scenario
 from glmm_matching.share import share_path

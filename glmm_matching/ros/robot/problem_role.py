@@ -13,7 +13,7 @@ from glmm_matching.radio.links import Links
 from glmm_matching.radio.wave import Wave
 from glmm_matching.ros import qos
 from glmm_matching.ros.node import FleetNode, new_boot
-from glmm_matching.ros.settings import AgentSettings
+from glmm_matching.ros.settings.agent import AgentSettings
 from glmm_matching.scenario.model import RobotSpec
 
 

@@ -10,8 +10,8 @@ from glmm_matching.driving.pilot import PERIOD, STILL, Pilot, Velocity
 from glmm_matching.errors import InputError
 from glmm_matching.ros import qos
 from glmm_matching.ros.node import FleetNode
-from glmm_matching.ros.pose_source import PoseSource, identity
-from glmm_matching.ros.settings import FollowerSettings
+from glmm_matching.ros.robot.pose_source import PoseSource, identity
+from glmm_matching.ros.settings.follower import FollowerSettings
 from glmm_matching.scenario.limits import MAX_COORDINATE, MAX_ROBOTS
 
 _STOPS = 5

@@ -10,7 +10,7 @@ from std_msgs.msg import Float64MultiArray, String
 
 from glmm_matching.ros.node import FleetNode
 from glmm_matching.ros.parameters import require_length
-from glmm_matching.ros.settings import RelaySettings
+from glmm_matching.ros.settings.relay import RelaySettings
 from glmm_matching.sim.link import MATCHER, Link
 
 _TICK = 0.01

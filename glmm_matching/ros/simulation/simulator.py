@@ -13,8 +13,8 @@ from glmm_matching.driving.body import Pose
 from glmm_matching.ros import qos
 from glmm_matching.ros.node import FleetNode
 from glmm_matching.ros.parameters import require_length
-from glmm_matching.ros.pose_source import quaternion
-from glmm_matching.ros.settings import SimulatorSettings
+from glmm_matching.ros.robot.pose_source import quaternion
+from glmm_matching.ros.settings.simulator import SimulatorSettings
 
 _PERIOD = 0.05
 _CLOCK_PERIOD = 0.01

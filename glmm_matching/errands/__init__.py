@@ -1,0 +1,1 @@
+"""A target's life: assigned, arrived at, and then done, failed or released."""

@@ -1,0 +1,92 @@
+"""From a scenario to its list of nodes. Launch files, `run` and the tests all start these."""
+
+from dataclasses import dataclass, replace
+
+from glmm_matching.errors import InputError, suggestion
+from glmm_matching.ros.settings.agent import agent_settings
+from glmm_matching.ros.settings.common import FleetSettings
+from glmm_matching.ros.settings.follower import follower_settings
+from glmm_matching.ros.settings.goal_publisher import goal_publisher_settings
+from glmm_matching.ros.settings.matcher import matcher_settings
+from glmm_matching.ros.settings.monitor import monitor_settings
+from glmm_matching.ros.settings.relay import relay_settings
+from glmm_matching.ros.settings.simulator import simulated, simulator_settings
+from glmm_matching.scenario.model import RobotSpec, Scenario
+from glmm_matching.sim.link import MATCHER
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    executable: str
+    namespace: str
+    settings: FleetSettings
+
+
+def fleet_nodes(scenario: Scenario) -> list[NodeSpec]:
+    """Return every node of a fleet in the built-in simulator."""
+    scenario = simulated(scenario, stretch=True)
+    nodes = station_nodes(scenario, relayed=True)
+    for robot in scenario.robots:
+        nodes += robot_nodes(scenario, robot, relayed=True)
+    return nodes + simulator_nodes(scenario)
+
+
+def robot_nodes(scenario: Scenario, robot: RobotSpec, relayed: bool = False) -> list[NodeSpec]:
+    """Return what runs on one robot. Only if `relayed` is the scenario's delay and loss added."""
+    own = robot.namespace
+    nodes = [
+        NodeSpec("agent", own, agent_settings(scenario, robot, relayed)),
+        NodeSpec("goal_publisher", own, goal_publisher_settings(scenario, robot)),
+    ]
+    if robot.wiring.follower:
+        nodes.append(NodeSpec("follower", own, follower_settings(scenario, robot, relayed)))
+    if relayed:
+        senders = scenario.network.neighbours(robot.name)
+        senders += [MATCHER] if _is_matcher_relayed(scenario) else []
+        nodes += relay_nodes(scenario, own, [(name, robot.name) for name in senders])
+    return nodes
+
+
+def problem_nodes(scenario: Scenario, path: str) -> list[NodeSpec]:
+    """Return the agents of a user's own problem, on the scenario's graph and radio."""
+    agents = [
+        NodeSpec("agent", r.namespace, replace(agent_settings(scenario, r, True), problem=path))
+        for r in scenario.robots
+    ]
+    ways = [way for a, b in scenario.network.edges for way in ((a, b), (b, a))]
+    return agents + relay_nodes(scenario, scenario.prefix.strip("/"), ways)
+
+
+def relay_nodes(scenario: Scenario, namespace: str, ways: list[tuple[str, str]]) -> list[NodeSpec]:
+    """Return a relay for these directed edges, unless there is nothing to inject."""
+    if scenario.network.is_perfect or not ways:
+        return []
+    return [NodeSpec("relay", namespace, relay_settings(scenario, ways))]
+
+
+def station_nodes(scenario: Scenario, relayed: bool = False) -> list[NodeSpec]:
+    """Return the matcher and the monitor."""
+    namespace, relayed = scenario.prefix.strip("/"), relayed and _is_matcher_relayed(scenario)
+    reports = [(robot.name, MATCHER) for robot in scenario.robots] if relayed else []
+    return [
+        NodeSpec("matcher", namespace, matcher_settings(scenario, relayed)),
+        NodeSpec("monitor", namespace, monitor_settings(scenario)),
+        *relay_nodes(scenario, namespace, reports),
+    ]
+
+
+def simulator_nodes(scenario: Scenario, publish_clock: bool = False) -> list[NodeSpec]:
+    settings = simulator_settings(scenario, publish_clock)
+    return [NodeSpec("simulator", scenario.prefix.strip("/"), settings)]
+
+
+def find_robot(scenario: Scenario, name: str) -> RobotSpec:
+    """Return the robot with this name, or else with this namespace."""
+    known = {r.namespace: r for r in scenario.robots} | {r.name: r for r in scenario.robots}
+    if name not in known:
+        raise InputError(f"{scenario.source}: has no robot '{name}'; {suggestion(name, known)}")
+    return known[name]
+
+
+def _is_matcher_relayed(scenario: Scenario) -> bool:
+    return scenario.network.matcher_link == "delayed" and not scenario.network.is_perfect

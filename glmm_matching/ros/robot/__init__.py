@@ -1,0 +1,1 @@
+"""The nodes that run on a robot, and their parts. A station may run the matcher too."""

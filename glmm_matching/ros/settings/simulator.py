@@ -1,0 +1,36 @@
+"""The simulator's parameters, and a scenario as a simulator runs it."""
+
+from dataclasses import dataclass, replace
+
+from glmm_matching.ros.parameters import parameter
+from glmm_matching.ros.settings.common import PLACE, FleetSettings, Names, Numbers, fleet_values
+from glmm_matching.scenario.model import Scenario, Wiring
+
+
+@dataclass(frozen=True)
+class SimulatorSettings(FleetSettings):
+    namespaces: Names = parameter((), "The robots' namespaces.")
+    starts: Numbers = parameter((), "x, y, z and heading of each, in one list.", PLACE)
+    publish_clock: bool = parameter(False, "Publish /clock, for nodes on simulated time.")
+
+
+def simulator_settings(scenario: Scenario, publish_clock: bool) -> SimulatorSettings:
+    placed = [robot for robot in scenario.robots if robot.position]
+    return SimulatorSettings(
+        **fleet_values(scenario),
+        namespaces=tuple(robot.namespace for robot in placed),
+        starts=tuple(n for robot in placed for n in (*(robot.position or ()), robot.heading)),
+        publish_clock=publish_clock,
+    )
+
+
+def simulated(scenario: Scenario, stretch: bool) -> Scenario:
+    """Wire the robots for a simulator. To `stretch` is to fit size and speed to the map."""
+    robots = tuple(
+        replace(r, wiring=Wiring(cost_topic=r.wiring.cost_topic, follower=bool(r.position)))
+        for r in scenario.robots
+    )
+    drive, (_, side) = scenario.drive, scenario.bounds()
+    if stretch:
+        drive = replace(drive, radius=drive.radius or side / 150, speed=drive.speed or side / 8)
+    return replace(scenario, robots=robots, drive=drive)

@@ -1,0 +1,1 @@
+"""Stand-ins for real robots: the built-in simulator, Gazebo, and the demo."""
