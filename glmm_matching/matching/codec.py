@@ -111,5 +111,7 @@ def _reader(hint: Any) -> Reader:
         return hint
     if isinstance(hint, type) and is_dataclass(hint):
         fields = {name: _reader(field) for name, field in get_type_hints(hint).items()}
-        return lambda value: hint(**{name: read(value[name]) for name, read in fields.items()})
+        return lambda value: hint(
+            **{n: read(value[n]) for n, read in fields.items() if n in _expect(value, dict)}
+        )
     return lambda value: _expect(value, hint)

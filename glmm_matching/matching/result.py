@@ -24,6 +24,8 @@ class Result:
     """The position of each robot's target, where it has one."""
     absent: tuple[str, ...] = ()
     """The robots that took no part, being silent or cut off."""
+    target_positions: dict[str, Point] = field(default_factory=dict)
+    """Where the targets were when the problem opened. The gap is proven for these."""
 
 
 class State(Enum):
@@ -33,6 +35,23 @@ class State(Enum):
     SPLIT = "split"
     OVERDUE = "overdue"
     """Still solving, past the time-out."""
+
+
+class Activity(Enum):
+    IDLE = "idle"
+    DRIVING = "driving"
+    ARRIVED = "arrived"
+    UNAVAILABLE = "unavailable"
+    """Heard, but taken out of the fleet, or without a pose or costs."""
+    ABSENT = "absent"
+
+
+@dataclass(frozen=True)
+class RobotStatus:
+    state: Activity
+    target: str | None = None
+    reason: str = ""
+    """Why it is unavailable or absent."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +68,17 @@ class Status:
     """z, by robot and target, where it is not close to zero."""
     links: dict[str, dict[str, float]]
     """For each robot that is heard, the loss on each of its edges that works."""
+    matcher: str | None = None
+    """The robot that hosts the acting matcher, or None for a station."""
+    robots: dict[str, RobotStatus] = field(default_factory=dict)
+    waiting: dict[str, str] = field(default_factory=dict)
+    """For each target that lacks robots, why."""
+    done: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The targets that were finished last, with their robots."""
+    failed: dict[str, str] = field(default_factory=dict)
+    """The targets that were given up last, with the reasons."""
+    done_count: int = 0
+    failed_count: int = 0
 
     @property
     def pairs(self) -> dict[str, dict[str, float]]:

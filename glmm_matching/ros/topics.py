@@ -22,6 +22,18 @@ class Topics:
         """All robots share one topic, but each link has its own delay."""
         return self.of(f"orders/{robot}/delayed" if delayed else "orders")
 
+    def errands(self, robot: str) -> str:
+        """From a robot's agent to its goal publisher and its follower."""
+        return self.of(f"errands/{robot}")
+
+    def progress(self, robot: str) -> str:
+        """From its goal publisher to its agent."""
+        return self.of(f"progress/{robot}")
+
+    def driving(self, robot: str) -> str:
+        """From its follower to its goal publisher."""
+        return self.of(f"driving/{robot}")
+
     @property
     def clicked_point(self) -> str:
         """RViz's default belongs to the default fleet, or one click would move two."""

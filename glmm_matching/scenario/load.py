@@ -1,5 +1,6 @@
 """From a file, or from plain data, to a checked scenario."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -22,7 +23,18 @@ from glmm_matching.scenario.yaml_file import read_yaml
 
 FORMAT_VERSION = 1
 
-_KEYS = ("robots", "targets", "version", "costs", "forbidden", "network", "solver", "drive", "ros")
+_KEYS = (
+    "robots",
+    "targets",
+    "version",
+    "costs",
+    "forbidden",
+    "network",
+    "solver",
+    "drive",
+    "ros",
+    "map",
+)
 _ROBOT_COLUMNS = ("heading", "range", "namespace")
 _MATRIX_SUFFIXES = (".csv", ".tsv", ".txt")
 
@@ -75,6 +87,7 @@ def _read(document: Entry, folder: Path, source: str) -> Scenario:
         drive=settings.updated(Drive(), drive, settings.DRIVE),
         prefix="/" + prefix.removeprefix("/"),
         frame=ros["frame"].name("frame").removeprefix("/") if "frame" in ros else "map",
+        map=str(_beside(folder, fields["map"]).absolute()) if "map" in fields else "",
         source=source,
     )
     if scenario.solver.preset == "paper":
@@ -132,9 +145,17 @@ def _robot(entry: Entry, wiring: Wiring, has_costs: bool) -> RobotSpec:
 
 
 def _target(entry: Entry, has_costs: bool) -> Target:
-    fields = entry.mapping("a target", ("name", "position", "demand"), ("name",))
+    fields = entry.mapping(
+        "a target", ("name", "position", "demand", "heading", "dwell"), ("name",)
+    )
     demand = fields["demand"].whole("demand", 1, limits.MAX_DEMAND) if "demand" in fields else 1
-    return Target(fields["name"].name(), _position(entry, fields, not has_costs), demand)
+    target = Target(fields["name"].name(), _position(entry, fields, not has_costs), demand)
+    if "heading" in fields:
+        target = replace(target, heading=fields["heading"].number("heading in radians", -6.3, 6.3))
+    if "dwell" in fields:
+        dwell = fields["dwell"].number("dwell", 0, 1e9, or_infinite=True)
+        target = replace(target, dwell=dwell if dwell < math.inf else None)
+    return target
 
 
 def _position(owner: Entry, fields: Mapping[str, Entry], required: bool) -> Point | None:

@@ -7,7 +7,9 @@ Point = tuple[float, float, float]
 
 DEFAULT_PREFIX = "/glmm"
 PRESETS = ("fast", "paper")
-POSE_TYPES = ("Odometry", "PoseWithCovarianceStamped", "PoseStamped")
+POSE_TYPES = ("Odometry", "PoseWithCovarianceStamped", "PoseStamped", "tf")
+MATCHER_LINKS = ("direct", "delayed", "edges")
+METRICS = ("distance", "squared")
 
 _START_UP = 10.0
 """Seconds, besides the delays, in which links come up and the first problem opens."""
@@ -18,6 +20,9 @@ class Target:
     name: str
     position: Point | None
     demand: int = 1
+    heading: float | None = None
+    dwell: float | None = None
+    """Seconds that its robots must stand there for it to be done. With None, they stay."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,8 @@ class Wiring:
     cmd_vel_topic: str = "cmd_vel"
     stamped_cmd_vel: bool = False
     follower: bool = False
+    goal_action: str = ""
+    base_frame: str = "base_link"
 
 
 @dataclass(frozen=True)
@@ -82,6 +89,9 @@ class Solver:
     timeout: float = 300.0
     patience: float = math.inf
     """Seconds to wait for the whole fleet, before the first decision is made without some."""
+    metric: str = "distance"
+    lease: bool = False
+    """A robot that is cut off stops, and the others wait for that before they take its target."""
 
 
 @dataclass(frozen=True)
@@ -90,6 +100,8 @@ class Drive:
 
     radius: float | None = None
     speed: float | None = None
+    tolerance: float = 0.1
+    """Metres from the goal that count as arrived."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +113,8 @@ class Scenario:
     drive: Drive = Drive()
     prefix: str = DEFAULT_PREFIX
     frame: str = "map"
+    map: str = ""
+    """The absolute path of a Nav2 map file."""
     source: str = field(default="scenario", compare=False)
     """The file that it came from, for messages."""
 

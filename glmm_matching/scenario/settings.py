@@ -9,7 +9,16 @@ from glmm_matching.errors import suggestion
 from glmm_matching.scenario import ros_names
 from glmm_matching.scenario.entry import Entry
 from glmm_matching.scenario.limits import MAX_COORDINATE, MAX_DELAY
-from glmm_matching.scenario.model import POSE_TYPES, PRESETS, Drive, Network, Solver, Wiring
+from glmm_matching.scenario.model import (
+    MATCHER_LINKS,
+    METRICS,
+    POSE_TYPES,
+    PRESETS,
+    Drive,
+    Network,
+    Solver,
+    Wiring,
+)
 
 Section = TypeVar("Section", Drive, Network, Solver, Wiring)
 Readers = Mapping[str, Callable[[Entry, str], Any]]
@@ -28,17 +37,20 @@ NETWORK: Readers = {
     "jitter": lambda entry, key: entry.number(key, 0, MAX_DELAY),
     "loss": lambda entry, key: entry.number(key, 0, 1),
     "seed": lambda entry, key: entry.whole(key, 0, 2**53),
-    "matcher_link": lambda entry, key: entry.choice(key, ("direct", "delayed")),
+    "matcher_link": lambda entry, key: entry.choice(key, MATCHER_LINKS),
 }
 SOLVER: Readers = {
     "preset": lambda entry, key: entry.choice(key, PRESETS),
     "tolerance": lambda entry, key: entry.number(key, 0, 1),
     "timeout": lambda entry, key: entry.positive(key, 1e9),
     "patience": lambda entry, key: entry.number(key, 0, 1e9, or_infinite=True),
+    "metric": lambda entry, key: entry.choice(key, METRICS),
+    "lease": Entry.flag,
 }
 DRIVE: Readers = {
     "radius": lambda entry, key: entry.positive(key, MAX_COORDINATE),
     "speed": lambda entry, key: entry.positive(key, MAX_COORDINATE),
+    "tolerance": lambda entry, key: entry.positive(key, MAX_COORDINATE),
 }
 WIRING: Readers = {
     "pose_topic": ros_names.topic,
@@ -48,6 +60,8 @@ WIRING: Readers = {
     "cmd_vel_topic": ros_names.topic,
     "stamped_cmd_vel": Entry.flag,
     "follower": Entry.flag,
+    "goal_action": ros_names.topic,
+    "base_frame": Entry.name,
 }
 
 
