@@ -1,6 +1,5 @@
 """From a file, or from plain data, to a checked scenario."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,12 +10,18 @@ from glmm_matching.scenario.entry import Entry
 from glmm_matching.scenario.model import (
     DEFAULT_PREFIX,
     Drive,
-    Point,
     RobotSpec,
     Scenario,
     Solver,
     Target,
     Wiring,
+)
+from glmm_matching.scenario.places import (
+    ROBOT_COLUMNS,
+    TARGET_COLUMNS,
+    read_robot,
+    read_target,
+    require_unique,
 )
 from glmm_matching.scenario.tables import Matrix, read_matrix, read_places
 from glmm_matching.scenario.yaml_file import read_yaml
@@ -35,7 +40,6 @@ _KEYS = (
     "ros",
     "map",
 )
-_ROBOT_COLUMNS = ("heading", "range", "namespace")
 _MATRIX_SUFFIXES = (".csv", ".tsv", ".txt")
 
 
@@ -60,16 +64,18 @@ def _read(document: Entry, folder: Path, source: str) -> Scenario:
     wiring = settings.updated(Wiring(), ros, settings.WIRING)
     has_costs = "costs" in fields
 
-    robot_entries = _listed(fields["robots"], "robots", folder, _ROBOT_COLUMNS, limits.MAX_ROBOTS)
+    robot_entries = _listed(fields["robots"], "robots", folder, ROBOT_COLUMNS, limits.MAX_ROBOTS)
     if not robot_entries:
         raise fields["robots"].error("a scenario needs at least one robot")
-    robots = [_robot(entry, wiring, has_costs) for entry in robot_entries]
-    _require_unique(robot_entries, [robot.name for robot in robots], "robot name")
-    _require_unique(robot_entries, [robot.namespace for robot in robots], "namespace")
+    robots = [read_robot(entry, wiring, has_costs) for entry in robot_entries]
+    require_unique(robot_entries, [robot.name for robot in robots], "robot name")
+    require_unique(robot_entries, [robot.namespace for robot in robots], "namespace")
 
-    target_entries = _listed(fields["targets"], "targets", folder, ("demand",), limits.MAX_TARGETS)
-    targets = [_target(entry, has_costs) for entry in target_entries]
-    _require_unique(target_entries, [target.name for target in targets], "target name")
+    target_entries = _listed(
+        fields["targets"], "targets", folder, TARGET_COLUMNS, limits.MAX_TARGETS
+    )
+    targets = [read_target(entry, not has_costs) for entry in target_entries]
+    require_unique(target_entries, [target.name for target in targets], "target name")
 
     robots = _with_forbidden(robots, targets, fields.get("forbidden", nothing))
     if has_costs:
@@ -90,6 +96,8 @@ def _read(document: Entry, folder: Path, source: str) -> Scenario:
         map=str(_beside(folder, fields["map"]).absolute()) if "map" in fields else "",
         source=source,
     )
+    if has_costs and scenario.solver.metric == "squared":
+        raise solver["metric"].error("'squared' is for distances; square the 'costs' themselves")
     if scenario.solver.preset == "paper":
         _check_paper_preset(scenario, solver["preset"])
     return scenario
@@ -123,61 +131,6 @@ def _beside(folder: Path, entry: Entry) -> Path:
     except OSError as error:
         raise entry.error(f"cannot read '{path}': {error.strerror}") from error
     raise entry.error(f"there is no file '{path}'")
-
-
-def _robot(entry: Entry, wiring: Wiring, has_costs: bool) -> RobotSpec:
-    fields = entry.mapping("a robot", ("name", "position", *_ROBOT_COLUMNS, "ros"), ("name",))
-    if "ros" in fields:
-        own = fields["ros"].mapping("a robot's ros", settings.WIRING)
-        wiring = settings.updated(wiring, own, settings.WIRING)
-    advice = "" if "namespace" in fields else "; or keep the name and add 'namespace'"
-    namespace = ros_names.namespace(fields.get("namespace", fields["name"]), advice)
-    needs_position = not (has_costs or wiring.cost_topic)
-    robot = RobotSpec(
-        fields["name"].name(), namespace, _position(entry, fields, needs_position), wiring=wiring
-    )
-    if "heading" in fields:
-        robot = replace(robot, heading=fields["heading"].number("heading in radians", -6.3, 6.3))
-    if "range" in fields:
-        reach = fields["range"].number("range", 0, limits.MAX_COST, or_infinite=True)
-        robot = replace(robot, range=reach)
-    return robot
-
-
-def _target(entry: Entry, has_costs: bool) -> Target:
-    fields = entry.mapping(
-        "a target", ("name", "position", "demand", "heading", "dwell"), ("name",)
-    )
-    demand = fields["demand"].whole("demand", 1, limits.MAX_DEMAND) if "demand" in fields else 1
-    target = Target(fields["name"].name(), _position(entry, fields, not has_costs), demand)
-    if "heading" in fields:
-        target = replace(target, heading=fields["heading"].number("heading in radians", -6.3, 6.3))
-    if "dwell" in fields:
-        dwell = fields["dwell"].number("dwell", 0, 1e9, or_infinite=True)
-        target = replace(target, dwell=dwell if dwell < math.inf else None)
-    return target
-
-
-def _position(owner: Entry, fields: Mapping[str, Entry], required: bool) -> Point | None:
-    if "position" not in fields:
-        if required:
-            raise owner.error(f"'{fields['name'].name()}' has no position, and there are no costs")
-        return None
-    limit = limits.MAX_COORDINATE
-    axes = [
-        axis.number("a position", -limit, limit) for axis in fields["position"].items("position")
-    ]
-    if len(axes) not in (2, 3):
-        raise fields["position"].error(f"position must have 2 or 3 numbers, got {len(axes)}")
-    return axes[0], axes[1], axes[2] if len(axes) == 3 else 0.0
-
-
-def _require_unique(entries: Sequence[Entry], names: Sequence[str], what: str) -> None:
-    first_seen: dict[str, Entry] = {}
-    for entry, name in zip(entries, names, strict=True):
-        if name in first_seen:
-            raise entry.error(f"duplicate {what} '{name}'; it is also at {first_seen[name].place}")
-        first_seen[name] = entry
 
 
 def _with_forbidden(
@@ -221,7 +174,7 @@ def _names(given: list[Entry] | None, letter: str, count: int) -> list[str]:
     if given is None:
         return [f"{letter}{number}" for number in range(1, count + 1)]
     names = [entry.name() for entry in given]
-    _require_unique(given, names, "name")
+    require_unique(given, names, "name")
     return names
 
 
@@ -230,6 +183,8 @@ def _check_paper_preset(scenario: Scenario, entry: Entry) -> None:
         cause = f"{len(scenario.robots)} robots for {len(scenario.targets)} targets"
     elif any(target.demand != 1 for target in scenario.targets):
         cause = "a demand above 1"
+    elif any(target.dwell is not None for target in scenario.targets):
+        cause = "a dwell"
     elif any(robot.is_restricted for robot in scenario.robots):
         cause = "forbidden pairs or ranges"
     elif len(scenario.robots) > limits.MAX_PAPER_ROBOTS:

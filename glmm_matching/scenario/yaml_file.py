@@ -16,24 +16,30 @@ _HARMLESS_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|seq|map)")
 
 
 def read_yaml(path: Path) -> Entry:
-    text = read_text(path, MAX_YAML_BYTES, has_comments=True)
+    return parse_yaml(read_text(path, MAX_YAML_BYTES, has_comments=True), str(path))
+
+
+def parse_yaml(text: str, source: str) -> Entry:
+    """Read YAML or JSON. `source` names it in messages."""
+    if len(text) > MAX_YAML_BYTES:
+        raise InputError(f"{source}: is larger than the limit of {MAX_YAML_BYTES >> 20} MiB")
     try:
-        return _Builder(path, yaml.parse(text, _LOADER)).document()
+        return _Builder(source, yaml.parse(text, _LOADER)).document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         has_tab = re.match(r" *\t", "".join(text.split("\n")[line : line + 1]))
         cause = "indent with spaces, not tabs" if has_tab else error.problem
-        raise InputError(f"{path}:{line + 1}: not valid YAML: {cause}") from error
+        raise InputError(f"{source}:{line + 1}: not valid YAML: {cause}") from error
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, text.find(chr(error.character))) + 1
-        raise InputError(f"{path}:{line}: not valid YAML: {error.reason}") from error
+        raise InputError(f"{source}:{line}: not valid YAML: {error.reason}") from error
 
 
 class _Builder:
     """Works on the parser's events, so that it can stop at a limit before the file's end."""
 
-    def __init__(self, path: Path, events: Iterator[yaml.Event]) -> None:
-        self._path = path
+    def __init__(self, source: str, events: Iterator[yaml.Event]) -> None:
+        self._source = source
         self._events = events
         self._anchors: dict[str | None, tuple[Entry, int]] = {}
         self._values = 0
@@ -46,14 +52,14 @@ class _Builder:
         ]
         filled = [document for document in documents if document.value is not None]
         if not filled:
-            raise InputError(f"{self._path}: is empty")
+            raise InputError(f"{self._source}: is empty")
         if len(filled) > 1:
             raise filled[1].error("a second YAML document starts here; a file holds one scenario")
         return filled[0]
 
     def _build(self, event: yaml.Event, depth: int) -> Entry:
         assert isinstance(event, yaml.NodeEvent)
-        place = f"{self._path}:{event.start_mark.line + 1 if event.start_mark else 1}"
+        place = f"{self._source}:{event.start_mark.line + 1 if event.start_mark else 1}"
         if depth > MAX_YAML_DEPTH:
             raise InputError(f"{place}: nested deeper than the limit of {MAX_YAML_DEPTH}")
         if isinstance(event, yaml.AliasEvent):
