@@ -1,14 +1,18 @@
 """What `run` and `solve` share: the scenario with its flags, progress, and the outputs."""
 
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 from glmm_matching.cli import files
+from glmm_matching.cli.outcome import Outcome
 from glmm_matching.cli.progress import Progress
 from glmm_matching.cli.table import result_table
+from glmm_matching.maps.paths import paths_for
 from glmm_matching.matching import codec
-from glmm_matching.matching.result import Status
+from glmm_matching.matching.result import Result, Status
 from glmm_matching.plots.history import History
 from glmm_matching.scenario import settings
 from glmm_matching.scenario.entry import Entry
@@ -40,17 +44,22 @@ class Job:
             self._history.record(status)
         self.progress.show(f"{status.best.time:5.1f} s  {status.headline}  {_lack(status)}")
 
-    def finish(self) -> int:
-        """Give the last result that was watched, and return the exit status."""
+    @contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """On Ctrl-C, give the best result so far before the program ends."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            if self._status is not None and self._print(self._status, None).assignment:
+                self.progress.say("interrupted; this is the best assignment so far")
+            else:
+                self.progress.say("interrupted before the first assignment")
+            raise
+
+    def finish(self, outcome: Outcome | None = None) -> int:
+        """Give the last result that was watched, and return 0 or `NOT_CERTIFIED`."""
         assert self._status is not None
-        result = self._status.best
-        if not result.assignment:
-            result = replace(result, unserved=tuple(t.name for t in self._status.targets))
-        self.progress.clear()
-        if self._options.json:
-            print(codec.encode_bare(result), flush=True)
-        else:
-            print(result_table(result), flush=True)
+        result = self._print(self._status, outcome)
         if not result.certified:
             timeout = self.scenario.solver.timeout
             cause = _lack(self._status) or "raise --timeout or --tolerance"
@@ -61,6 +70,21 @@ class Job:
             scenario = replace(self.scenario, targets=self._status.targets)
             files.save_figure(summary(scenario, result, self._history), self._options.plot)
         return 0 if result.certified else NOT_CERTIFIED
+
+    def _print(self, status: Status, outcome: Outcome | None) -> Result:
+        result = status.best
+        if not result.assignment:
+            result = replace(result, unserved=tuple(target.name for target in status.targets))
+        self.progress.clear()
+        text = self._json(result, outcome) if self._options.json else result_table(result, outcome)
+        print(text, flush=True)
+        return result
+
+    def _json(self, result: Result, outcome: Outcome | None) -> str:
+        fields = vars(result) | (vars(outcome) if outcome else {})
+        if self.scenario.map:
+            fields["paths"] = paths_for(self.scenario, result.goals)
+        return codec.encode_bare(fields)
 
 
 def _lack(status: Status) -> str:
