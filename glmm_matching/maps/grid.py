@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glmm_matching.errors import InputError
-from glmm_matching.scenario.entry import Entry, parse_number
+from glmm_matching.scenario.entry import Entry
 from glmm_matching.scenario.limits import MAX_COORDINATE
+from glmm_matching.scenario.numerals import parse_number
 from glmm_matching.scenario.yaml_file import read_yaml
 
 Points = NDArray[np.complex128]

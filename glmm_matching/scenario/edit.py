@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from glmm_matching.scenario.entry import Entry
 from glmm_matching.scenario.limits import MAX_TARGETS
 from glmm_matching.scenario.model import Target
-from glmm_matching.scenario.places import read_target, require_unique
+from glmm_matching.scenario.places import listed, read_target, require_unique
 from glmm_matching.scenario.yaml_file import parse_yaml
 
 
@@ -21,7 +21,7 @@ def read_edit(text: str, needs_position: bool = True) -> Edit:
     document = parse_yaml(text, "edit")
     fields = document.mapping("an edit", ("add", "remove"))
     nothing = Entry(None, document.place)
-    added = fields.get("add", nothing).items("add")
+    added = listed(fields.get("add", nothing), "add")
     removed = fields.get("remove", nothing).items("remove")
     if not (added or removed):
         raise document.error("the edit is empty: give targets to 'add' or names to 'remove'")

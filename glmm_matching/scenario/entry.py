@@ -1,5 +1,6 @@
 """A value from a file, with its place there. What it means is decided by who asks for it."""
 
+import logging
 import math
 import re
 import unicodedata
@@ -9,18 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from glmm_matching.errors import InputError, suggestion
-from glmm_matching.scenario.limits import MAX_NAME_LENGTH
+from glmm_matching.scenario.limits import MAX_NAME_LENGTH, MAX_YAML_DEPTH
+from glmm_matching.scenario.numerals import parse_number, split_unit
+from glmm_matching.scenario.units import NONE, Units, scaled, symbol
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[+-]?(inf|infinity|nan)", re.ASCII)
-_SPELLINGS = {".inf": "inf", "+.inf": "inf", "-.inf": "-inf", ".nan": "nan", "∞": "inf"}
+NULLS = ("", "~", "null", "Null", "NULL")
+
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-
-
-def parse_number(text: str) -> float | None:
-    """Return the number, or None. `010` is ten and `1:30` is none, unlike in YAML 1.1."""
-    text = text.strip().lower().replace("−", "-")
-    text = _SPELLINGS.get(text, text)
-    return float(text) if _NUMBER.fullmatch(text) else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,28 +27,47 @@ class Entry:
     place: str
 
     @staticmethod
-    def of(data: object, place: str) -> "Entry":
+    def of(data: object, place: str, depth: int = 1) -> "Entry":
         """Wrap plain Python data."""
+        if depth > MAX_YAML_DEPTH:
+            raise InputError(f"{place}: nested deeper than the limit of {MAX_YAML_DEPTH}")
         if isinstance(data, np.ndarray):
             data = data.tolist()
         if isinstance(data, Mapping):
-            return Entry({str(k): Entry.of(v, f"{place}.{k}") for k, v in data.items()}, place)
+            fields = {str(k): Entry.of(v, f"{place}.{k}", depth + 1) for k, v in data.items()}
+            return Entry(fields, place)
         if isinstance(data, list | tuple):
-            return Entry([Entry.of(item, f"{place}[{i}]") for i, item in enumerate(data)], place)
+            items = [Entry.of(item, f"{place}[{i}]", depth + 1) for i, item in enumerate(data)]
+            return Entry(items, place)
         return Entry(None if data is None else str(data), place)
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.place}: {cause}")
 
+    def warn(self, cause: str) -> None:
+        logging.getLogger(__name__).warning("%s: %s", self.place, cause)
+
     def mapping(
-        self, what: str, keys: Collection[str], required: Collection[str] = ()
+        self,
+        what: str,
+        keys: Collection[str],
+        required: Collection[str] = (),
+        aliases: Mapping[str, str] | None = None,
     ) -> dict[str, "Entry"]:
-        found = {} if self.value is None else self.value
-        if not isinstance(found, dict):
+        """Return the entries by their keys in lower case. A null is not set, unless required."""
+        given = {} if self.value is None else self.value
+        if not isinstance(given, dict):
             raise self._unexpected(what, f"a mapping with keys such as '{next(iter(keys))}'")
-        for key, entry in found.items():
+        found: dict[str, Entry] = {}
+        for word, entry in given.items():
+            key = (aliases or {}).get(word.lower(), word.lower())
             if key not in keys:
-                raise entry.error(f"unknown key '{key}' in {what}; {suggestion(key, keys)}")
+                advice = suggestion(word, [*keys, *(aliases or {})])
+                raise entry.error(f"unknown key '{word}' in {what}; {advice}")
+            if key in found:
+                raise entry.error(f"the key '{key}' is repeated; it is also at {found[key].place}")
+            if entry.value is not None or key in required:
+                found[key] = entry
         for key in required:
             if key not in found:
                 raise self.error(f"{what} has no '{key}'")
@@ -71,6 +86,8 @@ class Entry:
         return self.value
 
     def name(self, what: str = "a name") -> str:
+        if self.value is None:
+            raise self.error(f"{what} is missing; if it is the word null, put it in quotes")
         name = unicodedata.normalize("NFC", self.text(what).strip())
         if not 0 < len(name) <= MAX_NAME_LENGTH or not name.replace("\xa0", " ").isprintable():
             raise self._unexpected(what, f"1 to {MAX_NAME_LENGTH} printable characters")
@@ -88,18 +105,26 @@ class Entry:
             raise self._unexpected(what, "true or false")
         return _FLAGS[self.text(what).lower()]
 
-    def number(self, what: str, low: float, high: float, or_infinite: bool = False) -> float:
-        number = parse_number(self.value) if isinstance(self.value, str) else None
-        if number is None or math.isnan(number):
+    def number(
+        self, what: str, low: float, high: float, or_infinite: bool = False, units: Units = NONE
+    ) -> float:
+        """Return the number. If one of `units` follows it, it is converted."""
+        figure, unit = split_unit(self.value) if isinstance(self.value, str) else ("", "")
+        number = parse_number(figure)
+        if number is None or math.isnan(number) or (unit and not units):
             raise self._unexpected(what, "a number")
+        if unit:
+            if symbol(unit) not in units:
+                raise self._unexpected(what, f"a number, alone or in {', '.join(units)}")
+            number = scaled(number, units[symbol(unit)])
         # A figure that overflows, like 1e999, is a slip and not a wish for infinity.
         wants_infinity = number == math.inf and not re.search(r"\d", self.text(what))
         if not (low <= number <= high or (or_infinite and wants_infinity)):
             raise self._unexpected(what, f"from {low:g} to {high:g}")
         return number
 
-    def positive(self, what: str, high: float) -> float:
-        number = self.number(what, 0, high)
+    def positive(self, what: str, high: float, units: Units = NONE) -> float:
+        number = self.number(what, 0, high, units=units)
         if number == 0:
             raise self._unexpected(what, "more than 0")
         return number

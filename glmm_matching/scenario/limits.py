@@ -11,6 +11,12 @@ MAX_YAML_VALUES = 1_000_000
 MAX_NAME_LENGTH = 64
 MAX_COORDINATE = 1e9
 MAX_COST = 1e15
+MAX_HEADING = 6.3
 MAX_DELAY = 20.0
+MAX_SECONDS = 1e9
+MAX_SEED = 2**53
+MAX_TOPIC_LENGTH = 120
+MAX_FULL_TOPIC_LENGTH = 247
+"""With the prefix and the namespaces. ROS 2 takes no more."""
 MAX_PAPER_ROBOTS = 100
 """The paper's form sends 2·N² numbers on each edge."""

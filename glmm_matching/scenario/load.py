@@ -5,8 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from glmm_matching.errors import InputError
-from glmm_matching.scenario import limits, ros_names, settings
+from glmm_matching.scenario import checks, limits, places, ros_names, settings, waypoints
 from glmm_matching.scenario.entry import Entry
+from glmm_matching.scenario.foreign import refuse_other_yaml
+from glmm_matching.scenario.matrix import Matrix
+from glmm_matching.scenario.matrix_table import read_matrix
 from glmm_matching.scenario.model import (
     DEFAULT_PREFIX,
     Drive,
@@ -16,14 +19,8 @@ from glmm_matching.scenario.model import (
     Target,
     Wiring,
 )
-from glmm_matching.scenario.places import (
-    ROBOT_COLUMNS,
-    TARGET_COLUMNS,
-    read_robot,
-    read_target,
-    require_unique,
-)
-from glmm_matching.scenario.tables import Matrix, read_matrix, read_places
+from glmm_matching.scenario.place_table import read_table
+from glmm_matching.scenario.places import read_robot, read_target, require_unique
 from glmm_matching.scenario.yaml_file import read_yaml
 
 FORMAT_VERSION = 1
@@ -41,6 +38,7 @@ _KEYS = (
     "map",
 )
 _MATRIX_SUFFIXES = (".csv", ".tsv", ".txt")
+_YAML_SUFFIXES = (".yaml", ".yml", ".json")
 
 
 def load_scenario(source: str | Path | Mapping[str, object]) -> Scenario:
@@ -53,7 +51,16 @@ def load_scenario(source: str | Path | Mapping[str, object]) -> Scenario:
     path = Path(source).expanduser()
     if path.suffix.lower() in _MATRIX_SUFFIXES:
         return _from_matrix(read_matrix(path))
-    return _read(read_yaml(path), path.parent, str(path))
+    try:
+        document = read_yaml(path)
+    except InputError as error:
+        if path.suffix.lower() in _YAML_SUFFIXES or "not valid YAML" not in str(error):
+            raise
+        raise InputError(
+            f"{error}; a scenario is YAML or JSON, and the name of a table must end in .csv"
+        ) from error
+    refuse_other_yaml(document)
+    return _read(document, path.parent, str(path))
 
 
 def _read(document: Entry, folder: Path, source: str) -> Scenario:
@@ -64,7 +71,9 @@ def _read(document: Entry, folder: Path, source: str) -> Scenario:
     wiring = settings.updated(Wiring(), ros, settings.WIRING)
     has_costs = "costs" in fields
 
-    robot_entries = _listed(fields["robots"], "robots", folder, ROBOT_COLUMNS, limits.MAX_ROBOTS)
+    robot_entries = _listed(
+        fields["robots"], "robot", folder, places.ROBOT_COLUMNS, limits.MAX_ROBOTS
+    )
     if not robot_entries:
         raise fields["robots"].error("a scenario needs at least one robot")
     robots = [read_robot(entry, wiring, has_costs) for entry in robot_entries]
@@ -72,14 +81,14 @@ def _read(document: Entry, folder: Path, source: str) -> Scenario:
     require_unique(robot_entries, [robot.namespace for robot in robots], "namespace")
 
     target_entries = _listed(
-        fields["targets"], "targets", folder, TARGET_COLUMNS, limits.MAX_TARGETS
+        fields["targets"], "target", folder, places.TARGET_COLUMNS, limits.MAX_TARGETS
     )
     targets = [read_target(entry, not has_costs) for entry in target_entries]
     require_unique(target_entries, [target.name for target in targets], "target name")
 
     robots = _with_forbidden(robots, targets, fields.get("forbidden", nothing))
     if has_costs:
-        robots = _with_costs(robots, targets, _matrix(fields["costs"], folder))
+        robots = _with_costs(robots, targets, _matrix(fields["costs"], folder, robots, targets))
     solver = fields.get("solver", nothing).mapping("solver", settings.SOLVER)
     drive = fields.get("drive", nothing).mapping("drive", settings.DRIVE)
     prefix = ros_names.topic(ros["prefix"], "prefix") if "prefix" in ros else DEFAULT_PREFIX
@@ -96,31 +105,44 @@ def _read(document: Entry, folder: Path, source: str) -> Scenario:
         map=str(_beside(folder, fields["map"]).absolute()) if "map" in fields else "",
         source=source,
     )
-    if has_costs and scenario.solver.metric == "squared":
-        raise solver["metric"].error("'squared' is for distances; square the 'costs' themselves")
-    if scenario.solver.preset == "paper":
-        _check_paper_preset(scenario, solver["preset"])
+    checks.check(scenario, solver)
     return scenario
 
 
 def _check_version(document: Entry) -> None:
     """Comes first, since a newer file may well have keys that are unknown here."""
-    if isinstance(document.value, dict) and "version" in document.value:
-        entry = document.value["version"]
-        if entry.number("version", 0, 1e9) != FORMAT_VERSION:
+    for key, entry in document.value.items() if isinstance(document.value, dict) else ():
+        is_version = key.lower() == "version" and entry.value is not None
+        if is_version and entry.number("version", 0, 1e9) != FORMAT_VERSION:
             raise entry.error(f"this release reads version {FORMAT_VERSION}, not {entry.value}")
 
 
 def _listed(
-    entry: Entry, what: str, folder: Path, columns: Sequence[str], limit: int
+    entry: Entry, kind: str, folder: Path, columns: Sequence[str], limit: int
 ) -> list[Entry]:
-    if isinstance(entry.value, str):
-        entries = read_places(_beside(folder, entry), columns)
+    if not isinstance(entry.value, str):
+        entries = _in_yaml(entry, f"{kind}s")
+    elif (path := _beside(folder, entry)).suffix.lower() in _YAML_SUFFIXES:
+        entries = _in_own_file(read_yaml(path), f"{kind}s")
     else:
-        entries = entry.items(what)
+        entries = read_table(path, kind, columns)
     if len(entries) > limit:
-        raise entry.error(f"{len(entries)} {what} are more than the limit of {limit}")
+        raise entry.error(f"{len(entries)} {kind}s are more than the limit of {limit}")
     return entries
+
+
+def _in_own_file(document: Entry, what: str) -> list[Entry]:
+    fields = document.value if isinstance(document.value, dict) else {}
+    if "waypoints" not in fields:
+        refuse_other_yaml(document)
+    return _in_yaml(fields.get(what, document), what)
+
+
+def _in_yaml(entry: Entry, what: str) -> list[Entry]:
+    if isinstance(entry.value, dict) and "waypoints" in entry.value:
+        saved = entry.mapping("a file of waypoints", ("waypoints",), required=("waypoints",))
+        return [waypoints.as_place(item) for item in places.listed(saved["waypoints"], what)]
+    return places.listed(entry, what)
 
 
 def _beside(folder: Path, entry: Entry) -> Path:
@@ -144,9 +166,10 @@ def _with_forbidden(
     return [replace(robot, forbidden=frozenset(forbidden[robot.name])) for robot in robots]
 
 
-def _matrix(entry: Entry, folder: Path) -> Matrix:
+def _matrix(entry: Entry, folder: Path, robots: list[RobotSpec], targets: list[Target]) -> Matrix:
     if isinstance(entry.value, str):
-        return read_matrix(_beside(folder, entry))
+        names = [robot.name for robot in robots], [target.name for target in targets]
+        return read_matrix(_beside(folder, entry), *names)
     return Matrix(entry.place, entry.items("costs"))
 
 
@@ -176,19 +199,3 @@ def _names(given: list[Entry] | None, letter: str, count: int) -> list[str]:
     names = [entry.name() for entry in given]
     require_unique(given, names, "name")
     return names
-
-
-def _check_paper_preset(scenario: Scenario, entry: Entry) -> None:
-    if len(scenario.robots) != len(scenario.targets):
-        cause = f"{len(scenario.robots)} robots for {len(scenario.targets)} targets"
-    elif any(target.demand != 1 for target in scenario.targets):
-        cause = "a demand above 1"
-    elif any(target.dwell is not None for target in scenario.targets):
-        cause = "a dwell"
-    elif any(robot.is_restricted for robot in scenario.robots):
-        cause = "forbidden pairs or ranges"
-    elif len(scenario.robots) > limits.MAX_PAPER_ROBOTS:
-        cause = f"more than {limits.MAX_PAPER_ROBOTS} robots"
-    else:
-        return
-    raise InputError(f"{entry.place}: the paper preset cannot take {cause}; use 'preset: fast'")

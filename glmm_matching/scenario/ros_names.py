@@ -3,6 +3,7 @@
 import re
 
 from glmm_matching.scenario.entry import Entry
+from glmm_matching.scenario.limits import MAX_TOPIC_LENGTH
 
 _TOKEN = r"[A-Za-z][A-Za-z0-9_]*"
 _RULE = "use ASCII letters, digits and single underscores, and start with a letter"
@@ -13,16 +14,20 @@ def is_token(text: str) -> bool:
 
 
 def namespace(entry: Entry, advice: str = "") -> str:
+    """Return the namespace without slashes at its ends. It may have several levels."""
     name = entry.name()
-    if not is_token(name):
-        raise entry.error(f"'{name}' cannot be a ROS namespace: {_RULE}{advice}")
-    return name
+    bare = name.removeprefix("/").removesuffix("/")
+    if not all(map(is_token, bare.split("/"))):
+        raise entry.error(f"'{name}' cannot be a ROS namespace: between slashes, {_RULE}{advice}")
+    return bare
 
 
 def topic(entry: Entry, what: str) -> str:
     """Check a topic name, in which `{robot}` stands for the robot's namespace."""
     name = entry.text(what)
     tokens = name.replace("{robot}", "robot").removeprefix("/").split("/")
-    if len(name) > 120 or not all(map(is_token, tokens)):
+    if len(name) > MAX_TOPIC_LENGTH:
+        raise entry.error(f"{what} is longer than the limit of {MAX_TOPIC_LENGTH} characters")
+    if not all(map(is_token, tokens)):
         raise entry.error(f"{what} '{name}' is not a ROS name: between slashes, {_RULE}")
     return name

@@ -8,7 +8,7 @@ from glmm_matching import graph
 from glmm_matching.errors import suggestion
 from glmm_matching.scenario import ros_names
 from glmm_matching.scenario.entry import Entry
-from glmm_matching.scenario.limits import MAX_COORDINATE, MAX_DELAY
+from glmm_matching.scenario.limits import MAX_COORDINATE, MAX_DELAY, MAX_SECONDS, MAX_SEED
 from glmm_matching.scenario.model import (
     MATCHER_LINKS,
     METRICS,
@@ -19,6 +19,7 @@ from glmm_matching.scenario.model import (
     Solver,
     Wiring,
 )
+from glmm_matching.scenario.units import LENGTH, SHARE, SPEED, TIME
 
 Section = TypeVar("Section", Drive, Network, Solver, Wiring)
 Readers = Mapping[str, Callable[[Entry, str], Any]]
@@ -26,7 +27,7 @@ Readers = Mapping[str, Callable[[Entry, str], Any]]
 
 def _delay(entry: Entry, key: str) -> tuple[float, float]:
     ends = entry.value if isinstance(entry.value, list) else [entry, entry]
-    seconds = [end.number(key, 0, MAX_DELAY) for end in ends]
+    seconds = [end.number(key, 0, MAX_DELAY, units=TIME) for end in ends]
     if len(seconds) != 2 or seconds[0] > seconds[1]:
         raise entry.error(f"{key} must be one number of seconds, or [low, high]")
     return seconds[0], seconds[1]
@@ -34,23 +35,23 @@ def _delay(entry: Entry, key: str) -> tuple[float, float]:
 
 NETWORK: Readers = {
     "delay": _delay,
-    "jitter": lambda entry, key: entry.number(key, 0, MAX_DELAY),
-    "loss": lambda entry, key: entry.number(key, 0, 1),
-    "seed": lambda entry, key: entry.whole(key, 0, 2**53),
+    "jitter": lambda entry, key: entry.number(key, 0, MAX_DELAY, units=TIME),
+    "loss": lambda entry, key: entry.number(key, 0, 1, units=SHARE),
+    "seed": lambda entry, key: entry.whole(key, 0, MAX_SEED),
     "matcher_link": lambda entry, key: entry.choice(key, MATCHER_LINKS),
 }
 SOLVER: Readers = {
     "preset": lambda entry, key: entry.choice(key, PRESETS),
-    "tolerance": lambda entry, key: entry.number(key, 0, 1),
-    "timeout": lambda entry, key: entry.positive(key, 1e9),
-    "patience": lambda entry, key: entry.number(key, 0, 1e9, or_infinite=True),
+    "tolerance": lambda entry, key: entry.number(key, 0, 1, units=SHARE),
+    "timeout": lambda entry, key: entry.positive(key, MAX_SECONDS, TIME),
+    "patience": lambda entry, key: entry.number(key, 0, MAX_SECONDS, True, TIME),
     "metric": lambda entry, key: entry.choice(key, METRICS),
     "lease": Entry.flag,
 }
 DRIVE: Readers = {
-    "radius": lambda entry, key: entry.positive(key, MAX_COORDINATE),
-    "speed": lambda entry, key: entry.positive(key, MAX_COORDINATE),
-    "tolerance": lambda entry, key: entry.positive(key, MAX_COORDINATE),
+    "radius": lambda entry, key: entry.positive(key, MAX_COORDINATE, LENGTH),
+    "speed": lambda entry, key: entry.positive(key, MAX_COORDINATE, SPEED),
+    "tolerance": lambda entry, key: entry.positive(key, MAX_COORDINATE, LENGTH),
 }
 WIRING: Readers = {
     "pose_topic": ros_names.topic,

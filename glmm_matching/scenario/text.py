@@ -6,7 +6,9 @@ import re
 from pathlib import Path
 
 from glmm_matching.errors import InputError
+from glmm_matching.scenario.foreign import kind_of_bytes
 
+_NOT_TEXT = "is not a text file; save a scenario as YAML, and a table as CSV"
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,13 +28,15 @@ def read_text(path: Path, max_bytes: int, has_comments: bool = False) -> str:
             data = file.read(max_bytes + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+    except ValueError as error:
+        raise InputError(f"{str(path)!r} cannot be the name of a file") from error
+    if kind := kind_of_bytes(data):
+        raise InputError(f"{path}: is {kind}")
     if len(data) > max_bytes:
         raise InputError(f"{path}: is larger than the limit of {max_bytes >> 20} MiB")
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path}: is a workbook or an archive; save the sheet as CSV")
     text = _decode(data, path, has_comments).removesuffix("\x1a")
     if "\0" in text:
-        raise InputError(f"{path}: is not a text file")
+        raise InputError(f"{path}: {_NOT_TEXT}")
     return re.sub(r"\r*\n|\r", "\n", text).lstrip("\ufeff")
 
 
@@ -46,6 +50,8 @@ def _decode(data: bytes, path: Path, has_comments: bool) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         if encoding is not None:
             raise InputError(f"{path}:{line}: is not valid {encoding.upper()}") from error
+    if b"\0" in data:
+        raise InputError(f"{path}: {_NOT_TEXT}")
     if has_comments and (bare := re.sub(rb"(?m)(^|[ \t])#[^\r\n]*", b"", data)).isascii():
         return bare.decode()
     text = data.decode("cp1252", errors="replace")

@@ -1,5 +1,6 @@
 """YAML as a tree of entries, within limits."""
 
+import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,12 +8,14 @@ from pathlib import Path
 import yaml
 
 from glmm_matching.errors import InputError
-from glmm_matching.scenario.entry import Entry
+from glmm_matching.scenario.entry import NULLS, Entry
 from glmm_matching.scenario.limits import MAX_YAML_BYTES, MAX_YAML_DEPTH, MAX_YAML_VALUES
 from glmm_matching.scenario.text import read_text
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_HARMLESS_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|seq|map)")
+_TEXT_TAG = "tag:yaml.org,2002:str"
+_HARMLESS_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|seq|map|null)")
+_SURROGATES = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
 
 
 def read_yaml(path: Path) -> Entry:
@@ -23,6 +26,8 @@ def parse_yaml(text: str, source: str) -> Entry:
     """Read YAML or JSON. `source` names it in messages."""
     if len(text) > MAX_YAML_BYTES:
         raise InputError(f"{source}: is larger than the limit of {MAX_YAML_BYTES >> 20} MiB")
+    if text.lstrip().startswith("{"):  # JSON escapes an emoji in two halves, which YAML refuses
+        text = _SURROGATES.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
     try:
         return _Builder(source, yaml.parse(text, _LOADER)).document()
     except yaml.MarkedYAMLError as error:
@@ -33,6 +38,8 @@ def parse_yaml(text: str, source: str) -> Entry:
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, text.find(chr(error.character))) + 1
         raise InputError(f"{source}:{line}: not valid YAML: {error.reason}") from error
+    except UnicodeError as error:
+        raise InputError(f"{source}: is not valid Unicode") from error
 
 
 class _Builder:
@@ -74,7 +81,7 @@ class _Builder:
         before = self._values
         self._count(1, place)
         if isinstance(event, yaml.ScalarEvent):
-            is_null = not event.style and event.value in ("", "~")
+            is_null = not event.style and event.value in NULLS and tag != _TEXT_TAG
             entry = Entry(None if is_null else event.value, place)
         elif isinstance(event, yaml.SequenceStartEvent):
             entry = Entry(list(self._children(depth)), place)
@@ -91,7 +98,7 @@ class _Builder:
     def _mapping(self, children: Iterator[Entry]) -> dict[str, Entry]:
         own: dict[str, Entry] = {}
         for key, value in zip(children, children, strict=True):
-            name = key.text("a key").strip().lower()
+            name = key.text("a key").strip()
             if name in own:
                 raise key.error(f"the key '{name}' is repeated; it is also at {own[name].place}")
             own[name] = Entry(value.value, key.place)
@@ -101,7 +108,10 @@ class _Builder:
         for source in merged.value if isinstance(merged.value, list) else [merged]:
             if not isinstance(source.value, dict):
                 raise merged.error("'<<' merges mappings only")
-            own = source.value | own
+            taken = set(map(str.lower, own))
+            own = {
+                key: item for key, item in source.value.items() if key.lower() not in taken
+            } | own
         return own
 
     def _count(self, values: int, place: str) -> None:

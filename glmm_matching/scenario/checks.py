@@ -1,0 +1,106 @@
+"""What is wrong, or suspect, only in a scenario as a whole."""
+
+import math
+from collections.abc import Mapping
+
+from glmm_matching.errors import InputError
+from glmm_matching.maps.check import check_scenario
+from glmm_matching.scenario import limits
+from glmm_matching.scenario.entry import Entry
+from glmm_matching.scenario.model import Point, RobotSpec, Scenario, Target
+
+
+def check(scenario: Scenario, solver: Mapping[str, Entry]) -> None:
+    """`solver` holds that section's entries, for the places of errors."""
+    if scenario.solver.preset == "paper":
+        _check_paper_preset(scenario, solver["preset"])
+    if scenario.solver.metric == "squared":
+        _check_squares(scenario, solver["metric"])
+    _check_topics(scenario)
+    if _has_degrees(scenario):
+        Entry(None, scenario.source).warn(
+            "the positions look like degrees of latitude and longitude, but are read as metres; "
+            "convert them to UTM or to the map's frame"
+        )
+    check_scenario(scenario)
+
+
+def _check_paper_preset(scenario: Scenario, entry: Entry) -> None:
+    if len(scenario.robots) != len(scenario.targets):
+        cause = f"{len(scenario.robots)} robots for {len(scenario.targets)} targets"
+    elif any(target.demand != 1 for target in scenario.targets):
+        cause = "a demand above 1"
+    elif any(target.dwell is not None for target in scenario.targets):
+        cause = "a dwell"
+    elif any(robot.is_restricted for robot in scenario.robots):
+        cause = "forbidden pairs or ranges"
+    elif len(scenario.robots) > limits.MAX_PAPER_ROBOTS:
+        cause = f"more than {limits.MAX_PAPER_ROBOTS} robots"
+    else:
+        return
+    raise entry.error(f"the paper preset cannot take {cause}; use 'preset: fast'")
+
+
+def _check_squares(scenario: Scenario, entry: Entry) -> None:
+    if scenario.has_cost_matrix:
+        raise entry.error("'squared' is for distances; square the 'costs' themselves")
+    if (span := _span(_points(*scenario.robots, *scenario.targets))) ** 2 > limits.MAX_COST:
+        raise entry.error(
+            f"the positions span {span:.3g} m, whose square is past the limit of "
+            f"{limits.MAX_COST:g} on a cost"
+        )
+
+
+def _check_topics(scenario: Scenario) -> None:
+    """An edge's topics join two namespaces, so those of several levels can spell one twice."""
+    namespaces = {robot.name: robot.namespace for robot in scenario.robots}
+    longest = "/".join(sorted(namespaces.values(), key=len)[-2:])
+    if len(f"{scenario.prefix}/waves/{longest}/delayed") > limits.MAX_FULL_TOPIC_LENGTH:
+        raise InputError(
+            f"{scenario.source}: an edge's topic would be past the limit of "
+            f"{limits.MAX_FULL_TOPIC_LENGTH} characters; shorten the prefix or the namespaces"
+        )
+    if not any("/" in namespace for namespace in namespaces.values()):
+        return
+    uses = [(f"reports/{own}", f"'{name}'") for name, own in namespaces.items()]
+    uses += [
+        (f"waves/{namespaces[a]}/{namespaces[b]}", f"the edge from '{a}' to '{b}'")
+        for edge in scenario.network.edges
+        for a, b in (edge, edge[::-1])
+    ]
+    users: dict[str, str] = {}
+    for name, user in uses:
+        for topic in (name, f"{name}/delayed"):
+            if users.setdefault(topic, user) != user:
+                raise InputError(
+                    f"{scenario.source}: {users[topic]} and {user} would share the topic "
+                    f"{scenario.prefix}/{topic}; change one of their namespaces"
+                )
+
+
+def _points(*places: RobotSpec | Target) -> list[Point]:
+    return [place.position for place in places if place.position]
+
+
+def _span(points: list[Point], axes: int = 3) -> float:
+    columns = list(zip(*points, strict=True))[:axes]
+    return math.hypot(*(max(column) - min(column) for column in columns))
+
+
+def _has_degrees(scenario: Scenario) -> bool:
+    """A site in degrees is a speck far from the origin, written with many decimals."""
+    robots, targets = _points(*scenario.robots), _points(*scenario.targets)
+    figures = [figure for point in robots + targets for figure in point[:2]]
+    if sum(round(figure, 3) != figure for figure in figures) > len(figures) / 2:
+        size = min(max(map(abs, figures)) / 20, 3)
+        if _is_speck_on_the_globe(robots + targets, size):
+            return True
+    # In metres, no two robots or targets are this close.
+    return any(_is_speck_on_the_globe(each, 0.1) for each in (robots, targets, robots + targets))
+
+
+def _is_speck_on_the_globe(points: list[Point], size: float) -> bool:
+    if not 0 < _span(points, axes=2) < size:
+        return False
+    low, high = sorted(max(abs(point[axis]) for point in points) for axis in (0, 1))
+    return low <= 90 and 2 < high <= 180

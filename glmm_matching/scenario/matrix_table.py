@@ -1,0 +1,215 @@
+"""A cost matrix from a table, with or without a row and a column of names."""
+
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from glmm_matching.errors import InputError
+from glmm_matching.scenario import headings
+from glmm_matching.scenario.csv_file import Row, Table
+from glmm_matching.scenario.entry import Entry
+from glmm_matching.scenario.limits import MAX_ROBOTS, MAX_TARGETS
+from glmm_matching.scenario.matrix import Matrix
+from glmm_matching.scenario.numerals import counts_up, is_index, is_name, is_numeric
+
+_NAMES = re.compile(r"robot|name|(robot|agent|vehicle)[ _-]?(id|name|no|nr|number)\.?", re.I)
+_CORNER = re.compile(
+    r"|#|names?|costs?( ?[(\[].*)?|id|index|unnamed: 0|(robots?|agents?|from) ?([/\\].*)?", re.I
+)
+_MAYBE_CORNER = re.compile(r"(vehicle|worker|drone|uav|agv|amr|target|task|row|no|nr)s?\.?", re.I)
+"""These may name a robot too, so they count only above numbers."""
+_SAYS_COSTS = re.compile(r"costs?\b.*|.*[/\\].*", re.I)
+
+
+def read_matrix(path: Path, robots: Sequence[str] = (), targets: Sequence[str] = ()) -> Matrix:
+    """Read the costs. A scenario's `robots` and `targets` settle what the file leaves open."""
+    table = Table(path)
+    rows = _unwrapped(table.rows) if table.delimiter == " " else table.rows
+    rows = _with_hidden_heading(table, rows, targets)
+    _refuse_positions(table, rows[0], targets)
+    has_heading, name_column = _layout(table, rows, robots, targets)
+    body = rows[has_heading:]
+    if not body:
+        raise InputError(f"{table.place(rows[0])}: expected rows of numbers")
+
+    width = _width(table, body)
+    index = _index_column(rows[0], name_column)
+    columns = [column for column in range(width) if column not in (name_column, index)]
+    if len(body) > MAX_ROBOTS or len(columns) > MAX_TARGETS:
+        raise InputError(
+            f"{path}: past the limits of {MAX_ROBOTS} robots, {MAX_TARGETS} targets: "
+            f"it has {len(body)} rows of {len(columns)} costs"
+        )
+    if not columns:
+        raise InputError(f"{table.place(body[0])}: expected a row of numbers")
+    names = None
+    if has_heading:
+        first = rows[0].cells
+        # Some programs write no corner cell above the robots' names.
+        has_corner = len(first) >= width or _is_corner(first[name_column or 0])
+        corners = (name_column, index) if has_corner else ()
+        names = [table.cell(rows[0], i) for i in range(len(first)) if i not in corners]
+    numbers = table.numbers(body, columns)
+    return Matrix(
+        str(path),
+        [Entry(cells, table.place(row)) for row, cells in zip(body, numbers, strict=True)],
+        None if name_column is None else [table.cell(row, name_column) for row in body],
+        names,
+    )
+
+
+def _layout(
+    table: Table, rows: list[Row], robots: Sequence[str], targets: Sequence[str]
+) -> tuple[bool, int | None]:
+    """Return whether the first row is a heading, and which column has the robots' names."""
+    first, below = rows[0].cells, [row.cells[0] for row in rows[1:]]
+    if below and (corner := _corner(table, rows)) is not None:
+        return True, corner
+    is_short = bool(below) and len(first) == len(rows[1].cells) - 1
+    if is_short and all(map(is_name, below)):
+        return True, 0
+    has_heading = all(map(is_name, first))
+    if has_heading and is_short and counts_up(below):
+        return True, 0
+    left = below if has_heading else [first[0], *below]
+    has_names = all(map(is_name, left))
+    if is_name(first[0]) and not has_heading and below and all(map(is_numeric, below)):
+        raise table.cell(rows[0], 0).error(
+            f"a cost must be a number, got '{first[0]}'; "
+            "write 'robot' here if the first row and column are names"
+        )
+    if robots:
+        has_heading |= len(rows) == len(robots) + 1 and _are_labels(first[has_names:], targets)
+        is_wide = len(rows[-1].cells) == len(targets) + 1
+        has_names |= is_wide and _are_labels(below if has_heading else left, robots)
+    else:
+        _question_layout(table, rows, has_heading, has_names)
+    return has_heading, 0 if has_names else None
+
+
+def _corner(table: Table, rows: list[Row]) -> int | None:
+    """Return the column of names, if a word in the first row says where it is."""
+    first, below = rows[0].cells, [row.cells[0] for row in rows[1:]]
+    for column, cell in enumerate(first):
+        if _NAMES.fullmatch(cell):
+            return column
+    if _MAYBE_CORNER.fullmatch(first[0]) and all(map(str.isdigit, below)):
+        return 0
+    if not _is_corner(first[0]):
+        return None
+    if is_index(below) and all(is_name("".join(row.cells[1:2])) for row in rows):
+        return 1
+    is_labelled = (is_index(below) and is_index(first[1:])) or any(map(is_name, below + first[1:]))
+    if not first[0] and not is_labelled:
+        raise table.cell(rows[0], 0).error(
+            "this empty cell is ambiguous: write 'robot' if the first row and column are names, "
+            "or inf for a forbidden pair"
+        )
+    return 0
+
+
+def _is_corner(cell: str) -> bool:
+    return bool(_CORNER.fullmatch(cell) or _NAMES.fullmatch(cell))
+
+
+def _index_column(heading: Row, name_column: int | None) -> int | None:
+    """Return the column that numbers the rows, beside the one that names them."""
+    return 0 if name_column and _is_corner(heading.cells[0]) else None
+
+
+def _are_labels(cells: Sequence[str], known: Sequence[str]) -> bool:
+    return is_index(cells) or set(cells) == set(known)
+
+
+def _question_layout(table: Table, rows: list[Row], has_heading: bool, has_names: bool) -> None:
+    """Speak up where numbers may be labels or positions. Only a likely misreading is refused."""
+    grid = [row.cells[has_names:] for row in rows[has_heading:]]
+    if len(grid) < 2 or len({len(cells) for cells in grid}) > 1 or len(grid[0]) < 2:
+        return
+    where = table.cell(rows[has_heading], has_names)
+    row, column = grid[0], [cells[0] for cells in grid]
+    for what, is_settled, line, across, following in (
+        ("row", has_heading, row, column, grid[1]),
+        ("column", has_names, column, row, [cells[1] for cells in grid]),
+    ):
+        is_long, is_from_zero = len(line) >= 3, line[0] == "0"
+        if is_settled or not counts_up(line) or counts_up(following):
+            continue
+        doubt = f"the first {what} counts up, so it reads two ways"
+        advice = (
+            f"if it holds costs, write {line[0]}.0 here; "
+            "if it holds names, remove it, or write 'robot' in a corner above the robots' names"
+        )
+        leaves_a_square = len(across) == len(line) + 1
+        is_like_pandas = is_from_zero and is_long and not counts_up(across)
+        if is_like_pandas or (leaves_a_square and (is_long or is_from_zero)):
+            raise where.error(f"{doubt}: {advice}")
+        if is_long or is_from_zero:
+            where.warn(f"{doubt}, and is read as costs: {advice}")
+            return
+    is_tall = len(column) >= 2 * len(row) or (has_names and len(column) > len(row))
+    if not has_heading and len(row) <= 3 and (is_tall or (has_names and len(row) == 2)):
+        where.warn(
+            f"read as {len(column)} robots' costs for {len(row)} targets; add a heading of "
+            "targets to say so. If these are positions, give the file in a scenario"
+        )
+
+
+def _with_hidden_heading(table: Table, rows: list[Row], targets: Sequence[str]) -> list[Row]:
+    """Put a heading that stands behind # on top, unless there is one already."""
+    first = rows[0].cells
+    if _is_corner(first[0]) or all(map(is_name, first)):
+        return rows
+    known = {name.casefold() for name in targets}
+    for row, is_spaced in table.comments_above():
+        cells = row.cells
+        if not cells or len(cells) not in (len(first), len(first) - is_name(first[0])):
+            continue
+        has_corner = len(cells) > 1 and not is_spaced and _is_corner(cells[0])
+        if not has_corner and not all(map(is_name, cells)):
+            continue  # a row of costs that is commented out
+        keys = headings.keys_of(cells)
+        if known & set(map(str.casefold, cells)) or headings.has_position(keys):
+            return [row, *rows]
+        if headings.are_labels(cells) and len(cells) > 1 and not (targets and is_spaced):
+            if is_spaced:
+                Entry(None, table.place(row)).warn(
+                    "this comment is read as the targets' names; remove its # to say so"
+                )
+            return [row, *rows]
+    return rows
+
+
+def _refuse_positions(table: Table, first: Row, targets: Sequence[str]) -> None:
+    if _SAYS_COSTS.fullmatch(first.cells[0]) and "x" not in headings.keys_of(first.cells[:1]):
+        return
+    if headings.has_position(headings.keys_of(first.cells[:20])) and not (
+        headings.has_position(headings.keys_of(targets))
+    ):
+        raise InputError(
+            f"{table.place(first)}: these are positions, not costs; give the file as the 'robots' "
+            "or 'targets' of a scenario. If the targets have such names, start the heading with "
+            "'costs', above the robots' names"
+        )
+
+
+def _width(table: Table, body: list[Row]) -> int:
+    width = len(body[0].cells)
+    for row in body:
+        if len(row.cells) != width:
+            raise InputError(
+                f"{table.place(row)}: {len(row.cells)} cells, but line {body[0].line} has "
+                f"{width}; write inf for a forbidden pair"
+            )
+    return width
+
+
+def _unwrapped(rows: list[Row]) -> list[Row]:
+    """Undo OR-Library's layout: n alone on a line, then n × n costs wrapped anywhere."""
+    cells = [(row.line, cell) for row in rows[1:] for cell in row.cells]
+    size = math.isqrt(len(cells))
+    if size < 2 or rows[0].cells != [str(size)] or size * size != len(cells):
+        return rows
+    chunks = (cells[start : start + size] for start in range(0, len(cells), size))
+    return [Row(chunk[0][0], [cell for _, cell in chunk]) for chunk in chunks]
