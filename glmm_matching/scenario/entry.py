@@ -17,6 +17,8 @@ from glmm_matching.scenario.units import NONE, Units, scaled, symbol
 NULLS = ("", "~", "null", "Null", "NULL")
 
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_JOINERS = re.compile("[\xa0\u200c\u200d]")
+"""Python calls these unprintable, but scripts and emoji need them."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,9 +89,9 @@ class Entry:
 
     def name(self, what: str = "a name") -> str:
         if self.value is None:
-            raise self.error(f"{what} is missing; if it is the word null, put it in quotes")
+            raise self.error(f"{what} is missing (in YAML, the word null needs quotes)")
         name = unicodedata.normalize("NFC", self.text(what).strip())
-        if not 0 < len(name) <= MAX_NAME_LENGTH or not name.replace("\xa0", " ").isprintable():
+        if not 0 < len(name) <= MAX_NAME_LENGTH or not _JOINERS.sub(" ", name).isprintable():
             raise self._unexpected(what, f"1 to {MAX_NAME_LENGTH} printable characters")
         return name
 

@@ -9,7 +9,6 @@ from glmm_matching.scenario import checks, limits, places, ros_names, settings, 
 from glmm_matching.scenario.entry import Entry
 from glmm_matching.scenario.foreign import refuse_other_yaml
 from glmm_matching.scenario.matrix import Matrix
-from glmm_matching.scenario.matrix_table import read_matrix
 from glmm_matching.scenario.model import (
     DEFAULT_PREFIX,
     Drive,
@@ -19,8 +18,9 @@ from glmm_matching.scenario.model import (
     Target,
     Wiring,
 )
-from glmm_matching.scenario.place_table import read_table
 from glmm_matching.scenario.places import read_robot, read_target, require_unique
+from glmm_matching.scenario.tables.costs import read_matrix
+from glmm_matching.scenario.tables.places import read_table
 from glmm_matching.scenario.yaml_file import read_yaml
 
 FORMAT_VERSION = 1

@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from glmm_matching.scenario import headings, limits, ros_names, settings, units
+from glmm_matching.scenario import limits, ros_names, settings, units
 from glmm_matching.scenario.entry import Entry
 from glmm_matching.scenario.model import Point, RobotSpec, Target, Wiring
+from glmm_matching.scenario.tables import headings
 
 ROBOT_COLUMNS = ("heading", "range", "namespace")
 TARGET_COLUMNS = ("demand", "heading", "dwell")

@@ -37,7 +37,9 @@ def read_text(path: Path, max_bytes: int, has_comments: bool = False) -> str:
     text = _decode(data, path, has_comments).removesuffix("\x1a")
     if "\0" in text:
         raise InputError(f"{path}: {_NOT_TEXT}")
-    return re.sub(r"\r*\n|\r", "\n", text).lstrip("\ufeff")
+    text = re.sub(r"\r*\n|\r", "\n", text).lstrip("\ufeff")
+    # An example that is copied from a page may bring its code fence along.
+    return re.sub(r"(?m)^```\w*$", "", text) if text.lstrip().startswith("```") else text
 
 
 def _decode(data: bytes, path: Path, has_comments: bool) -> str:

@@ -16,6 +16,10 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _TEXT_TAG = "tag:yaml.org,2002:str"
 _HARMLESS_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|seq|map|null)")
 _SURROGATES = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
+_SLIPS = (
+    (r"\s*//", "a comment starts with #, not with //"),
+    (r" *\xa0|[^#\"']*:\xa0", "this line has a no-break space; type a plain one"),
+)
 
 
 def read_yaml(path: Path) -> Entry:
@@ -32,14 +36,25 @@ def parse_yaml(text: str, source: str) -> Entry:
         return _Builder(source, yaml.parse(text, _LOADER)).document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
-        has_tab = re.match(r" *\t", "".join(text.split("\n")[line : line + 1]))
-        cause = "indent with spaces, not tabs" if has_tab else error.problem
+        line, cause = _slip(text, line) or (line, error.problem)
         raise InputError(f"{source}:{line + 1}: not valid YAML: {cause}") from error
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, text.find(chr(error.character))) + 1
         raise InputError(f"{source}:{line}: not valid YAML: {error.reason}") from error
     except UnicodeError as error:
         raise InputError(f"{source}: is not valid Unicode") from error
+
+
+def _slip(text: str, line: int) -> tuple[int, str] | None:
+    """Return the line and the cause of a slip that the parser, which stopped here, names badly."""
+    lines = text.split("\n")[: line + 1]
+    if re.match(r" *\t", lines[-1]):
+        return line, "indent with spaces, not tabs"
+    for number, each in enumerate(lines):
+        for pattern, cause in _SLIPS:
+            if re.match(pattern, each):
+                return number, cause
+    return None
 
 
 class _Builder:

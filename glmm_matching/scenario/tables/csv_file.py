@@ -24,6 +24,8 @@ _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 # A spreadsheet quotes a comment that holds a comma, and shows a failed formula as #N/A or #REF!.
 _COMMENT = re.compile(r'#(?!N/A|NV\b|[A-Z/0]+[!?]|##+[,;\t|]\d)|"#[^" ]* [^"]*"[,;|\s]*$')
 _NUMBERED = re.compile(r"#\d+(?![^,;|\s])")
+_RULE = re.compile(r"(?=.*---)[-|+: ]+\n?")
+"""The line below the heading of a table in Markdown."""
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,8 @@ class Table:
         numbered = set()
         for number, line in lines:
             bare = line.removeprefix(margin).lstrip(" ")
+            if _RULE.fullmatch(line):
+                continue
             if _NUMBERED.match(bare):
                 numbered.add(number)
             elif _COMMENT.match(bare):

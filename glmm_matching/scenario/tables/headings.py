@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
@@ -31,7 +32,8 @@ class Heading:
     @staticmethod
     def of(cell: str) -> "Heading":
         """Read `X (mm)`, `x [mm]`, `x_mm`, `x/mm` or `x in mm`, in any letter case."""
-        words, unit = " ".join(re.sub(r"[_.-]", " ", cell[:200].lower()).lstrip("# ").split()), ""
+        plain = unicodedata.normalize("NFKC", cell[:200]).lower()
+        words, unit = " ".join(re.sub(r"[_.-]", " ", plain).lstrip("# ").split()), ""
         if found := re.fullmatch(r"(.+?) ?[(\[](?:in )?(.*)[)\]]", words):
             words, unit = found.groups()
         elif found := re.fullmatch(r"(.+?)(?: in | ?/ ?| )(\S+)", words):
@@ -51,6 +53,10 @@ def has_position(keys: Collection[str]) -> bool:
 def are_labels(cells: Iterable[str]) -> bool:
     """Tell a heading from a remark: each cell is one word, besides a unit."""
     return all(re.fullmatch(r"[^\s:=]*( ?[(\[].*[)\]])?", cell) for cell in cells)
+
+
+def skipped(cells: Collection[str]) -> str:
+    return f"skipped the column{'s' * (len(cells) > 1)} {', '.join(map(repr, cells))}"
 
 
 def near_miss(key: str, known: Collection[str], absent: Collection[str]) -> str | None:

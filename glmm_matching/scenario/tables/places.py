@@ -6,11 +6,12 @@ from itertools import takewhile
 from pathlib import Path
 
 from glmm_matching.errors import InputError
-from glmm_matching.scenario import headings, units
-from glmm_matching.scenario.csv_file import Row, Table
+from glmm_matching.scenario import units
 from glmm_matching.scenario.entry import NULLS, Entry
-from glmm_matching.scenario.headings import Heading, keys_of
 from glmm_matching.scenario.numerals import counts_up, is_name, is_numeric
+from glmm_matching.scenario.tables import headings
+from glmm_matching.scenario.tables.csv_file import Row, Table
+from glmm_matching.scenario.tables.headings import Heading, keys_of
 
 AXES = ("x", "y", "z")
 
@@ -26,6 +27,8 @@ def read_table(path: Path, kind: str, extra_columns: Sequence[str]) -> list[Entr
     table = Table(path)
     heading = _find_heading(table, kind) or _implied_heading(table)
     rows = [row for row in table.rows if row.line > heading.line]
+    if rows and _is_units_row(rows[0]):
+        heading = _with_units(heading, rows.pop(0))
     if not rows and table.has_comments:
         Entry(None, str(path)).warn(f"has no {kind}s, since a row that starts with # is a comment")
     columns = _columns(table, heading, kind, ("name", *AXES, *extra_columns))
@@ -85,6 +88,12 @@ def _implied_heading(table: Table) -> Row:
     first, width = table.rows[0], max(len(row.cells) for row in table.rows)
     where = Entry(None, table.place(first))
     has_names = any(is_name(row.cells[0]) for row in table.rows)
+    is_numbered = first.cells == [str(number) for number in range(width)]
+    if is_numbered and not (has_names and any(r.cells[0].isdigit() for r in table.rows[1:])):
+        raise where.error(
+            "this row may be a place or a heading of numbers, so the file reads two ways; "
+            "give it a heading of words, such as name,x,y or x,y,z"
+        )
     if width == 2 and not has_names:
         return Row(0, ["x", "y"])
     if len(first.cells) < 3 or not all(map(is_numeric, first.cells[1:3])):
@@ -105,6 +114,20 @@ def _starts_with_ids(rows: Sequence[Row]) -> bool:
         return True
     has_decimals = all(re.search("[.,]", cell) for row in rows for cell in row.cells[1:])
     return has_decimals and all(map(str.isdigit, ids)) and len(set(ids)) == len(ids)
+
+
+def _is_units_row(row: Row) -> bool:
+    words = [cell.strip("([]) -") for cell in row.cells]
+    has_units = sum(map(units.is_unit, words)) > 1
+    return not any(words) or (has_units and not any(map(is_numeric, words)))
+
+
+def _with_units(heading: Row, below: Row) -> Row:
+    cells = list(heading.cells)
+    for column, cell in enumerate(below.cells[: len(cells)]):
+        if (unit := cell.strip("([]) -")) and not Heading.of(cells[column]).unit:
+            cells[column] += f" ({unit})"
+    return Row(heading.line, cells)
 
 
 def _columns(table: Table, heading: Row, kind: str, known: Sequence[str]) -> dict[str, int]:
@@ -130,13 +153,12 @@ def _columns(table: Table, heading: Row, kind: str, known: Sequence[str]) -> dic
             raise table.cell(heading, column).error(
                 f"unknown column '{cell}'; did you mean '{meant}'? If not, rename or remove it"
             )
-        skipped.append(f"'{cell}'")
+        skipped.append(cell)
     if columns.keys() & set(AXES) and not columns.keys() >= {"x", "y"}:
         raise InputError(f"{table.place(heading)}: a position needs both the columns x and y")
     if skipped:
         Entry(None, table.place(heading)).warn(
-            f"skipped the column{'s' * (len(skipped) > 1)} {', '.join(skipped)}; "
-            f"a {kind} has {', '.join(known)}"
+            f"{headings.skipped(skipped)}; a {kind} has {', '.join(known)}"
         )
     return columns
 

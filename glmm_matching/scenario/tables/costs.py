@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from glmm_matching.errors import InputError
-from glmm_matching.scenario import headings
-from glmm_matching.scenario.csv_file import Row, Table
 from glmm_matching.scenario.entry import Entry
 from glmm_matching.scenario.limits import MAX_ROBOTS, MAX_TARGETS
 from glmm_matching.scenario.matrix import Matrix
 from glmm_matching.scenario.numerals import counts_up, is_index, is_name, is_numeric
+from glmm_matching.scenario.tables import doubts, headings
+from glmm_matching.scenario.tables.csv_file import Row, Table
 
 _NAMES = re.compile(r"robot|name|(robot|agent|vehicle)[ _-]?(id|name|no|nr|number)\.?", re.I)
 _CORNER = re.compile(
@@ -19,7 +19,7 @@ _CORNER = re.compile(
 )
 _MAYBE_CORNER = re.compile(r"(vehicle|worker|drone|uav|agv|amr|target|task|row|no|nr)s?\.?", re.I)
 """These may name a robot too, so they count only above numbers."""
-_SAYS_COSTS = re.compile(r"costs?\b.*|.*[/\\].*", re.I)
+_PROSE = re.compile(r"in|of|for|to|per|by|and|the|are|is|(cost|target|distance|column)s?|matrix")
 
 
 def read_matrix(path: Path, robots: Sequence[str] = (), targets: Sequence[str] = ()) -> Matrix:
@@ -27,15 +27,17 @@ def read_matrix(path: Path, robots: Sequence[str] = (), targets: Sequence[str] =
     table = Table(path)
     rows = _unwrapped(table.rows) if table.delimiter == " " else table.rows
     rows = _with_hidden_heading(table, rows, targets)
-    _refuse_positions(table, rows[0], targets)
+    doubts.question_heading(table, rows[0], targets)
     has_heading, name_column = _layout(table, rows, robots, targets)
     body = rows[has_heading:]
     if not body:
         raise InputError(f"{table.place(rows[0])}: expected rows of numbers")
 
-    width = _width(table, body)
     index = _index_column(rows[0], name_column)
-    columns = [column for column in range(width) if column not in (name_column, index)]
+    remarks = _text_columns(table, rows, name_column, targets) if has_heading else []
+    width = len(rows[0].cells) if remarks else _width(table, body)
+    others = {name_column, index, *remarks}
+    columns = [column for column in range(width) if column not in others]
     if len(body) > MAX_ROBOTS or len(columns) > MAX_TARGETS:
         raise InputError(
             f"{path}: past the limits of {MAX_ROBOTS} robots, {MAX_TARGETS} targets: "
@@ -48,7 +50,7 @@ def read_matrix(path: Path, robots: Sequence[str] = (), targets: Sequence[str] =
         first = rows[0].cells
         # Some programs write no corner cell above the robots' names.
         has_corner = len(first) >= width or _is_corner(first[name_column or 0])
-        corners = (name_column, index) if has_corner else ()
+        corners = others if has_corner else set()
         names = [table.cell(rows[0], i) for i in range(len(first)) if i not in corners]
     numbers = table.numbers(body, columns)
     return Matrix(
@@ -76,7 +78,7 @@ def _layout(
     has_names = all(map(is_name, left))
     if is_name(first[0]) and not has_heading and below and all(map(is_numeric, below)):
         raise table.cell(rows[0], 0).error(
-            f"a cost must be a number, got '{first[0]}'; "
+            f"a cost must be a number, got {first[0][:80]!r}; "
             "write 'robot' here if the first row and column are names"
         )
     if robots:
@@ -84,7 +86,7 @@ def _layout(
         is_wide = len(rows[-1].cells) == len(targets) + 1
         has_names |= is_wide and _are_labels(below if has_heading else left, robots)
     else:
-        _question_layout(table, rows, has_heading, has_names)
+        doubts.question_numbers(table, rows, has_heading, has_names)
     return has_heading, 0 if has_names else None
 
 
@@ -118,42 +120,29 @@ def _index_column(heading: Row, name_column: int | None) -> int | None:
     return 0 if name_column and _is_corner(heading.cells[0]) else None
 
 
+def _text_columns(
+    table: Table, rows: list[Row], name_column: int | None, targets: Sequence[str]
+) -> list[int]:
+    """Return the columns that hold words and no cost, after a warning that they are skipped."""
+    heading, *body = rows
+    if name_column is None or any(len(row.cells) > len(heading.cells) for row in body):
+        return []
+    known, columns = {name.casefold() for name in targets}, []
+    for column, name in enumerate(heading.cells):
+        cells = [row.cells[column] for row in body if column < len(row.cells)]
+        if column == name_column or name.casefold() in known or any(map(is_numeric, cells)):
+            continue
+        if any(re.match(r"[^\W\d]{2}", cell) for cell in cells):  # unlike n/a, - or #REF!
+            columns.append(column)
+    if columns:
+        Entry(None, table.place(heading)).warn(
+            f"{headings.skipped([heading.cells[column] for column in columns])}, with no costs"
+        )
+    return columns
+
+
 def _are_labels(cells: Sequence[str], known: Sequence[str]) -> bool:
     return is_index(cells) or set(cells) == set(known)
-
-
-def _question_layout(table: Table, rows: list[Row], has_heading: bool, has_names: bool) -> None:
-    """Speak up where numbers may be labels or positions. Only a likely misreading is refused."""
-    grid = [row.cells[has_names:] for row in rows[has_heading:]]
-    if len(grid) < 2 or len({len(cells) for cells in grid}) > 1 or len(grid[0]) < 2:
-        return
-    where = table.cell(rows[has_heading], has_names)
-    row, column = grid[0], [cells[0] for cells in grid]
-    for what, is_settled, line, across, following in (
-        ("row", has_heading, row, column, grid[1]),
-        ("column", has_names, column, row, [cells[1] for cells in grid]),
-    ):
-        is_long, is_from_zero = len(line) >= 3, line[0] == "0"
-        if is_settled or not counts_up(line) or counts_up(following):
-            continue
-        doubt = f"the first {what} counts up, so it reads two ways"
-        advice = (
-            f"if it holds costs, write {line[0]}.0 here; "
-            "if it holds names, remove it, or write 'robot' in a corner above the robots' names"
-        )
-        leaves_a_square = len(across) == len(line) + 1
-        is_like_pandas = is_from_zero and is_long and not counts_up(across)
-        if is_like_pandas or (leaves_a_square and (is_long or is_from_zero)):
-            raise where.error(f"{doubt}: {advice}")
-        if is_long or is_from_zero:
-            where.warn(f"{doubt}, and is read as costs: {advice}")
-            return
-    is_tall = len(column) >= 2 * len(row) or (has_names and len(column) > len(row))
-    if not has_heading and len(row) <= 3 and (is_tall or (has_names and len(row) == 2)):
-        where.warn(
-            f"read as {len(column)} robots' costs for {len(row)} targets; add a heading of "
-            "targets to say so. If these are positions, give the file in a scenario"
-        )
 
 
 def _with_hidden_heading(table: Table, rows: list[Row], targets: Sequence[str]) -> list[Row]:
@@ -169,10 +158,11 @@ def _with_hidden_heading(table: Table, rows: list[Row], targets: Sequence[str]) 
         has_corner = len(cells) > 1 and not is_spaced and _is_corner(cells[0])
         if not has_corner and not all(map(is_name, cells)):
             continue  # a row of costs that is commented out
-        keys = headings.keys_of(cells)
-        if known & set(map(str.casefold, cells)) or headings.has_position(keys):
+        if known & set(map(str.casefold, cells)) or headings.has_position(headings.keys_of(cells)):
             return [row, *rows]
-        if headings.are_labels(cells) and len(cells) > 1 and not (targets and is_spaced):
+        if is_spaced and (targets or table.delimiter != " "):
+            continue
+        if _may_be_heading(cells, [each.cells[0] for each in rows], is_spaced):
             if is_spaced:
                 Entry(None, table.place(row)).warn(
                     "this comment is read as the targets' names; remove its # to say so"
@@ -181,17 +171,15 @@ def _with_hidden_heading(table: Table, rows: list[Row], targets: Sequence[str]) 
     return rows
 
 
-def _refuse_positions(table: Table, first: Row, targets: Sequence[str]) -> None:
-    if _SAYS_COSTS.fullmatch(first.cells[0]) and "x" not in headings.keys_of(first.cells[:1]):
-        return
-    if headings.has_position(headings.keys_of(first.cells[:20])) and not (
-        headings.has_position(headings.keys_of(targets))
-    ):
-        raise InputError(
-            f"{table.place(first)}: these are positions, not costs; give the file as the 'robots' "
-            "or 'targets' of a scenario. If the targets have such names, start the heading with "
-            "'costs', above the robots' names"
-        )
+def _may_be_heading(cells: list[str], first_column: list[str], is_spaced: bool) -> bool:
+    """A remark must never turn a column of costs into names."""
+    if len(cells) < 2 or not headings.are_labels(cells):
+        return False
+    if any(_PROSE.fullmatch(cell.lower()) for cell in cells[1:]):
+        return False
+    is_sure = not is_spaced and (not cells[0] or _NAMES.fullmatch(cells[0]))
+    takes_a_column = _MAYBE_CORNER.fullmatch(cells[0]) or any(map(_is_corner, cells))
+    return bool(is_sure or not takes_a_column or is_name(first_column[0]) or is_index(first_column))
 
 
 def _width(table: Table, body: list[Row]) -> int:
