@@ -27,7 +27,8 @@ class FleetSettings:
 class RobotSettings(FleetSettings):
     robot: str = parameter("", "The robot's name. If empty, the node's namespace.")
     pose_topic: str = parameter(Wiring.pose_topic, "Where the robot's pose comes from.")
-    pose_type: str = parameter(Wiring.pose_type, "The pose's message.", choices=POSE_TYPES)
+    pose_type: str = parameter(Wiring.pose_type, "The pose's message, or tf.", choices=POSE_TYPES)
+    base_frame: str = parameter(Wiring.base_frame, "The robot's own frame, for tf.")
     odom_frame: str = parameter(
         "", "The frame of odometry that starts at zero. If empty, odom or ROBOT/odom."
     )
@@ -50,6 +51,7 @@ def robot_values(scenario: Scenario, robot: RobotSpec) -> dict[str, Any]:
         "robot": robot.name,
         "pose_topic": robot.topic(wiring.pose_topic),
         "pose_type": wiring.pose_type,
+        "base_frame": wiring.base_frame.replace("{robot}", robot.namespace),
         "odom_frame": wiring.odom_frame.replace("{robot}", robot.namespace),
         "start": robot.position or (),
         "heading": robot.heading,
