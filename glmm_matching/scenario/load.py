@@ -1,5 +1,6 @@
 """From a file, or from plain data, to a checked scenario."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -146,7 +147,7 @@ def _in_yaml(entry: Entry, what: str) -> list[Entry]:
 
 
 def _beside(folder: Path, entry: Entry) -> Path:
-    path = folder / entry.text("a file's path").replace("\\", "/")
+    path = folder / os.path.expanduser(entry.text("a file's path").replace("\\", "/"))
     try:
         if path.is_file():
             return path

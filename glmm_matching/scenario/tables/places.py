@@ -76,7 +76,7 @@ def _find_heading(table: Table, kind: str) -> Row | None:
             continue
         if is_spaced:  # most such comments are sentences
             has_axes = re.search(r"\b(x y|y x|degrees degrees)\b", " ".join(keys))
-            if len(keys) == width and (has_axes or keys == ["name"]):
+            if len(keys) == width and (has_axes or set(keys) <= {"name", *AXES}):
                 return row
         elif "name" in keys or headings.has_position(keys):
             return row
