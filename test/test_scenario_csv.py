@@ -117,10 +117,10 @@ def test_a_name_in_quotes_is_no_comment(saved):
 
 
 def test_other_columns_are_skipped_with_one_warning(saved):
-    with warns("sheet.csv:1: skipped the columns 'Battery (%)', 'owner';"):
+    with warns("sheet.csv:1: warning: skipped the columns 'Battery (%)', 'owner';"):
         (robot,) = robots_in(saved("id,Battery (%),x,y,owner,notes\nr1,91,1,2,lab,new\n"))
     assert (robot.name, robot.position) == ("r1", (1, 2, 0))
-    with warns("sheet.csv:1: skipped the column 'state'"):
+    with warns("sheet.csv:1: warning: skipped the column 'state'"):
         costs = costs_in(saved("robot,p,q,state\na,1,2,worn\nb,3,4,\n"))
     assert costs == {"a": {"p": 1, "q": 2}, "b": {"p": 3, "q": 4}}
 

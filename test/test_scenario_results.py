@@ -4,6 +4,7 @@ import json
 import math
 import subprocess
 import sys
+from importlib.util import find_spec
 from itertools import pairwise
 
 import pytest
@@ -36,19 +37,26 @@ def walled(tmp_path):
     return save(tmp_path, yaml.safe_dump(keys | thresholds), "room.yaml").name
 
 
+MATCH = "import sys; from glmm_matching.api import match; match(sys.argv[1])"
+
+
 @pytest.mark.parametrize(
     "program",
     [
         ["-m", "glmm_matching", "solve", "--json"],
-        ["-c", "import sys; from glmm_matching.api import match; match(sys.argv[1])"],
+        ["-c", MATCH],
+        pytest.param(
+            ["-c", f"import launch; {MATCH}"],  # which takes over Python's logging
+            marks=pytest.mark.skipif(not find_spec("launch_ros"), reason="needs launch_ros"),
+        ),
     ],
-    ids=["command", "Python"],
+    ids=["command", "Python", "launch"],
 )
 def test_a_warning_reaches_standard_error_once(saved, tmp_path, program):
     save(tmp_path, "id,x,y,battery\nr1,0,0,91\n")
     path = saved({"robots": "sheet.csv", "targets": {"a": [3, 4]}})
     ended = subprocess.run([sys.executable, *program, path], capture_output=True, check=True)
-    assert ended.stderr.count(b"sheet.csv:1: skipped the column 'battery'") == 1
+    assert ended.stderr.count(b"sheet.csv:1: warning: skipped the column 'battery'") == 1
     assert b"battery" not in ended.stdout
 
 

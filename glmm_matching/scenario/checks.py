@@ -90,17 +90,17 @@ def _span(points: list[Point], axes: int = 3) -> float:
 def _has_degrees(scenario: Scenario) -> bool:
     """A site in degrees is a speck far from the origin, written with many decimals."""
     robots, targets = _points(*scenario.robots), _points(*scenario.targets)
-    figures = [figure for point in robots + targets for figure in point[:2]]
-    if sum(round(figure, 3) != figure for figure in figures) > len(figures) / 2:
-        size = min(max(map(abs, figures)) / 20, 3)
-        if _is_speck_on_the_globe(robots + targets, size):
-            return True
-    # In metres, no two robots or targets are this close.
-    return any(_is_speck_on_the_globe(each, 0.1) for each in (robots, targets, robots + targets))
+    # Robots alone, or targets alone, may be close together in metres too.
+    return _is_speck(robots + targets, 3, 3) or any(
+        _is_speck(points, 0.1, 2) for points in (robots, targets, robots + targets)
+    )
 
 
-def _is_speck_on_the_globe(points: list[Point], size: float) -> bool:
-    if not 0 < _span(points, axes=2) < size:
+def _is_speck(points: list[Point], size: float, decimals: int) -> bool:
+    """Say whether they fit on the globe within `size`, and mostly have more decimals than this."""
+    if not (span := _span(points, axes=2)):
         return False
     low, high = sorted(max(abs(point[axis]) for point in points) for axis in (0, 1))
-    return low <= 90 and 2 < high <= 180
+    figures = [figure for point in points for figure in point[:2]]
+    is_fine = sum(round(figure, decimals) != figure for figure in figures) > len(figures) / 2
+    return is_fine and low <= 90 and 2 < high <= 180 and span < min(high / 20, size)

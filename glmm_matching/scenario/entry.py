@@ -47,7 +47,7 @@ class Entry:
         return InputError(f"{self.place}: {cause}")
 
     def warn(self, cause: str) -> None:
-        logging.getLogger(__name__).warning("%s: %s", self.place, cause)
+        logging.getLogger(__name__).warning("%s: warning: %s", self.place, cause)
 
     def mapping(
         self,

@@ -1,11 +1,11 @@
 """Files as text, however they were saved."""
 
 import codecs
-import logging
 import re
 from pathlib import Path
 
 from glmm_matching.errors import InputError
+from glmm_matching.scenario.entry import Entry
 from glmm_matching.scenario.foreign import kind_of_bytes
 
 _NOT_TEXT = "is not a text file; save a scenario as YAML, and a table as CSV"
@@ -60,5 +60,5 @@ def _decode(data: bytes, path: Path, has_comments: bool) -> str:
     is_partly_utf8 = not data.decode("utf-8", errors="ignore").isascii()
     if "\ufffd" in text or is_partly_utf8 or _NOT_WESTERN.search(text):
         raise InputError(f"{path}:{line}: the code page is unknown; save the file as UTF-8")
-    logging.getLogger(__name__).warning("%s:%d: not UTF-8, so read as Windows-1252", path, line)
+    Entry(None, f"{path}:{line}").warn("not UTF-8, so read as Windows-1252")
     return text
