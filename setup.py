@@ -4,6 +4,7 @@ from setuptools import find_packages, setup
 
 PACKAGE = "glmm_matching"
 NODES = ["agent", "relay", "matcher", "goal_publisher", "follower", "simulator", "monitor"]
+PROGRAMS = [*NODES, "nodes"]
 
 setup(
     name=PACKAGE,
@@ -32,7 +33,7 @@ setup(
     entry_points={
         "console_scripts": [
             f"glmm-matching = {PACKAGE}.cli.main:main",
-            *(f"{node} = {PACKAGE}.ros.executables:main" for node in NODES),
+            *(f"{name} = {PACKAGE}.ros.executables:main" for name in PROGRAMS),
         ],
     },
 )

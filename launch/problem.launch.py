@@ -6,25 +6,25 @@ from typing import Any
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument
 
-from glmm_matching.ros.bringup import launching
+from glmm_matching.ros.bringup import arguments, launching
 from glmm_matching.ros.bringup.fleet import problem_nodes
+from glmm_matching.ros.bringup.processes import robot_processes
 from glmm_matching.share import share_path
 
 
-def build(request: launching.Request) -> list[Any]:
+def build(request: arguments.Request) -> list[Any]:
     path = Path(request.arguments["problem"]).expanduser().resolve()
-    nodes = problem_nodes(request.scenario, str(path))
-    return launching.processes(nodes, request.is_on("use_sim_time"))
+    return launching.started(request, robot_processes(problem_nodes(request.scenario, str(path))))
 
 
 def generate_launch_description() -> LaunchDescription:
     return launching.description(
         build,
-        launching.scenario_argument("examples/meeting_point.yaml"),
+        arguments.scenario_argument("examples/meeting_point.yaml"),
         DeclareLaunchArgument(
             "problem",
             default_value=str(share_path("examples/meeting_point.py")),
             description="A Python file that defines problem(robot).",
         ),
-        launching.switch("use_sim_time"),
+        arguments.switch("use_sim_time"),
     )

@@ -1,26 +1,28 @@
-"""What runs on one robot: its agent, its goal publisher and, if the scenario asks, a follower."""
+"""What runs on one robot, in one process."""
 
 from typing import Any
 
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument
 
-from glmm_matching.ros.bringup import launching
+from glmm_matching.ros.bringup import arguments, launching
 from glmm_matching.ros.bringup.fleet import find_robot, robot_nodes
+from glmm_matching.ros.bringup.processes import robot_processes
 
 
-def build(request: launching.Request) -> list[Any]:
-    robot = find_robot(request.scenario, request.arguments["robot"])
-    nodes = robot_nodes(request.scenario, robot, request.is_on("relay"))
-    return launching.processes(nodes, request.is_on("use_sim_time"))
+def build(request: arguments.Request) -> list[Any]:
+    scenario = request.wired_for(request.arguments["simulator"])
+    robot = find_robot(scenario, request.arguments["robot"])
+    nodes = robot_nodes(scenario, robot, request.is_on("relay"))
+    return launching.started(request, robot_processes(nodes))
 
 
 def generate_launch_description() -> LaunchDescription:
     return launching.description(
         build,
-        launching.scenario_argument(),
+        arguments.scenario_argument(),
         DeclareLaunchArgument("robot", description="This robot's name in the scenario."),
-        launching.switch("use_sim_time"),
-        launching.switch("relay"),
-        launching.simulator_argument(),
+        arguments.switch("use_sim_time"),
+        arguments.switch("relay"),
+        arguments.simulator_argument(),
     )

@@ -48,7 +48,7 @@ class Programs(list):
         return self.start(*before, *module, executable, "--ros-args", *ros_arguments, **options)
 
     def spec(self, spec, **options):
-        file = write_file(spec.settings, self.folder / f"{len(self)}.yaml")
+        file = write_file({spec.name: spec.parameters}, self.folder / f"{len(self)}.yaml")
         arguments = "-r", f"__ns:=/{spec.namespace}", "--params-file", file
         return self.node(spec.executable, *arguments, **options)
 

@@ -12,7 +12,7 @@ import yaml
 from cases import RIVALS, on_a_map
 from programs import PATIENCE
 
-from glmm_matching.ros.executables import NODE_CLASSES
+from glmm_matching.ros.executables import PROGRAMS
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.share import share_path
 
@@ -42,7 +42,7 @@ def launch(rig, tmp_path, monkeypatch):
             folder.mkdir(parents=True)
         (index / "glmm_matching").touch()
         (prefix / "share/glmm_matching").symlink_to(share_path("."))
-        for name in NODE_CLASSES:
+        for name in PROGRAMS:
             command = f'exec "{sys.executable}" -m glmm_matching.ros {name} "$@"'
             (scripts / name).write_text(f"#!/bin/sh\n{command}\n")
             (scripts / name).chmod(0o755)

@@ -7,7 +7,7 @@ from cases import RIVALS, on_a_map
 from programs import PATIENCE
 
 from glmm_matching.ros.bringup.fleet import fleet_nodes
-from glmm_matching.ros.executables import NODE_CLASSES
+from glmm_matching.ros.catalogue import NODE_CLASSES
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.share import share_path
 

@@ -1,9 +1,9 @@
-"""`python -m glmm_matching.ros EXECUTABLE --ros-args ...`, for where there is no `ros2 run`."""
+"""`python -m glmm_matching.ros PROGRAM --ros-args ...`, for where there is no `ros2 run`."""
 
 import sys
 
-from glmm_matching.ros.executables import NODE_CLASSES, main
+from glmm_matching.ros.executables import PROGRAMS, main
 
-if len(sys.argv) < 2 or sys.argv[1] not in NODE_CLASSES:
-    sys.exit(f"usage: python -m glmm_matching.ros {{{','.join(NODE_CLASSES)}}} [--ros-args ...]")
+if len(sys.argv) < 2 or sys.argv[1] not in PROGRAMS:
+    sys.exit(f"usage: python -m glmm_matching.ros {{{','.join(PROGRAMS)}}} [--ros-args ...]")
 sys.exit(main(sys.argv.pop(1)))

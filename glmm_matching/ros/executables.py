@@ -3,21 +3,17 @@
 import os
 import signal
 import sys
+from argparse import ArgumentParser
 from importlib import import_module
+from itertools import takewhile
 from pathlib import Path
-from typing import Any
 
-from glmm_matching.errors import InputError
+from glmm_matching.errors import InputError, suggestion
+from glmm_matching.ros.catalogue import NODE_CLASSES, node_class
 
-NODE_CLASSES = {
-    "agent": "robot.agent.AgentNode",
-    "relay": "robot.relay.RelayNode",
-    "matcher": "robot.matcher.MatcherNode",
-    "goal_publisher": "robot.goal_publisher.GoalPublisherNode",
-    "follower": "robot.follower.FollowerNode",
-    "simulator": "simulation.simulator.SimulatorNode",
-    "monitor": "station.monitor.MonitorNode",
-}
+SEVERAL = "nodes"
+"""The program that runs several nodes in one process."""
+PROGRAMS = (*NODE_CLASSES, SEVERAL)
 
 
 class Signals:
@@ -39,11 +35,6 @@ class Signals:
         self.received = True
 
 
-def node_class(executable: str) -> Any:
-    module, name = NODE_CLASSES[executable].rsplit(".", 1)
-    return getattr(import_module(f"glmm_matching.ros.{module}"), name)
-
-
 def require_ros() -> None:
     try:
         import_module("rclpy")
@@ -53,23 +44,45 @@ def require_ros() -> None:
         ) from error
 
 
-def main(executable: str | None = None) -> int:
-    """Run the node that the program is named after, until SIGINT or SIGTERM."""
-    executable = executable or Path(sys.argv[0]).stem
-    # A launch passes Ctrl-C on, and that second signal must not kill a node as it exits.
-    signals = Signals(afterwards=signal.SIG_IGN)
+def main(program: str | None = None) -> int:
+    """Run the node that the program is named after, or those it is given, until a signal."""
+    culprit = program = program or Path(sys.argv[0]).stem
     # The arrays are small, and idle BLAS threads would spin on a robot's few cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        with signals:
-            require_ros()
-            from glmm_matching.ros.host import Host
+        # Until ROS has started there is nothing to tidy, and a crowded machine imports slowly.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: os._exit(0))
+        names = _named_nodes(sys.argv[1:]) if program == SEVERAL else [program]
+        require_ros()
+        from glmm_matching.ros.host import Host
 
-            with Host(sys.argv) as host:
-                host.add(node_class(executable))
-                while not signals.received:
-                    host.spin(0.2)
+        classes = {name: node_class(name.rpartition("/")[2]) for name in names}
+        # A launch passes Ctrl-C on, and that second signal must not kill a node as it exits.
+        with Signals(afterwards=signal.SIG_IGN) as signals, Host(sys.argv) as host:
+            for culprit in names:
+                if not signals.received:
+                    host.add(classes[culprit], namespace=culprit.rpartition("/")[0])
+            culprit = program
+            while not signals.received:
+                host.spin(0.2)
     except InputError as error:
-        print(f"{executable}: {error}", file=sys.stderr)
+        print(f"{culprit}: {error}", file=sys.stderr)
         return 2
     return 0
+
+
+def _named_nodes(words: list[str]) -> list[str]:
+    parser = ArgumentParser(
+        SEVERAL,
+        usage="%(prog)s NODE [NODE ...] [--ros-args ...]",
+        description="Run several nodes in one process.",
+    )
+    parser.add_argument("names", nargs="+", metavar="NODE", help="a full name, such as /r1/agent")
+    names = parser.parse_args(list(takewhile(lambda word: word != "--ros-args", words))).names
+    for name in names:
+        if (kind := name.rpartition("/")[2]) not in NODE_CLASSES:
+            raise InputError(f"there is no node '{kind}'; {suggestion(kind, NODE_CLASSES)}")
+        if names.count(name) > 1:
+            raise InputError(f"{name} is named twice")
+    return names

@@ -4,20 +4,22 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import rclpy
+from rclpy.clock import Clock, ClockType
 from rclpy.exceptions import NameValidationException
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
+from rclpy.validate_namespace import validate_namespace
 
 from glmm_matching.errors import InputError
-from glmm_matching.ros.bringup.fleet import NodeSpec
-from glmm_matching.ros.executables import node_class
+from glmm_matching.ros import sim_time
+from glmm_matching.ros.bringup.spec import NodeSpec
+from glmm_matching.ros.catalogue import node_class
 from glmm_matching.ros.node import FleetNode
-from glmm_matching.ros.parameters import changed
 
 try:
     from rclpy.experimental import EventsExecutor as Executor  # takes a fifth of the CPU
-except ImportError:  # early releases of Jazzy
+except ImportError:  # Humble, and early releases of Jazzy
     from rclpy.executors import SingleThreadedExecutor as Executor
 
 Hosted = TypeVar("Hosted", bound=FleetNode)
@@ -38,13 +40,21 @@ class Host:
             raise InputError(f"ROS 2 does not start: {error}") from error
         self.executor = Executor(context=self.context)
         self.nodes: list[FleetNode] = []
+        self._sim_time: sim_time.SimTime | None = None
 
     def add(self, kind: Callable[..., Hosted], **options: Any) -> Hosted:
         try:
+            if namespace := options.get("namespace"):
+                # Only a node's own rule outranks one for the process, such as a launch may push.
+                namespace = f"/{namespace.removeprefix('/')}"
+                validate_namespace(namespace)
+                options["cli_args"] = ["--ros-args", "-r", f"__ns:={namespace}"]
             node = kind(context=self.context, **options)
         except NameValidationException as error:
             raise InputError(str(error)) from error
         self.nodes.append(node)
+        if node.get_parameter("use_sim_time").value:
+            self._share_sim_time(node)
         self.executor.add_node(node)
         return node
 
@@ -53,12 +63,19 @@ class Host:
         return self.add(
             node_class(spec.executable),
             namespace=spec.namespace,
-            parameter_overrides=[Parameter(k, value=v) for k, v in changed(spec.settings).items()],
+            parameter_overrides=[Parameter(k, value=v) for k, v in spec.parameters.items()],
             start_parameter_services=False,  # they would be most of what DDS has to discover
         )
 
     def spin(self, seconds: float) -> None:
         self.executor.spin_until_future_complete(Future(), timeout_sec=seconds)
+
+    def _share_sim_time(self, node: FleetNode) -> None:
+        if self._sim_time is None:
+            self._sim_time = sim_time.SimTime(self.context)
+            steady = Clock(clock_type=ClockType.STEADY_TIME)
+            node.create_timer(sim_time.PERIOD, self._sim_time.advance, clock=steady)
+        self._sim_time.drive(node)
 
     def __enter__(self: Self) -> Self:
         return self
@@ -69,4 +86,6 @@ class Host:
         self.executor.shutdown()
         for node in self.nodes:
             node.destroy_node()
+        if self._sim_time:
+            self._sim_time.close()
         self.context.try_shutdown()

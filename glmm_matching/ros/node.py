@@ -10,7 +10,6 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType, JumpThreshold
 from rclpy.duration import Duration
-from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
@@ -19,6 +18,11 @@ from glmm_matching.ros import qos
 from glmm_matching.ros.parameters import checked
 from glmm_matching.ros.settings.common import FleetSettings
 from glmm_matching.ros.topics import Topics
+
+try:
+    from rclpy.event_handler import SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import SubscriptionEventCallbacks
 
 Settings = TypeVar("Settings", bound=FleetSettings)
 
@@ -135,6 +139,8 @@ class FleetNode(Node):
     def diagnose(self, name: str, level: bytes, summary: str, facts: Mapping[str, object]) -> None:
         if self._diagnostics is None:
             self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.RELIABLE)
+        if not self._diagnostics.get_subscription_count():
+            return
         status = DiagnosticStatus(
             level=level,
             name=f"{self.topics.prefix.strip('/')}: {name}",

@@ -1,7 +1,7 @@
 """Parameters as dataclass fields: type, default, bounds and description are stated once."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import Field, field, fields
 from pathlib import Path
 from typing import Any, get_args, get_origin
@@ -15,6 +15,9 @@ _WORDS = {float: "a number", int: "a whole number", bool: "true or false", str: 
 
 class _QuotingDumper(yaml.SafeDumper):
     """Quotes all text: ROS reads a bare `y` as true, and `1e3` as a number."""
+
+    def ignore_aliases(self, data: object) -> bool:
+        return True  # ROS refuses them
 
 
 _QuotingDumper.add_representer(
@@ -51,9 +54,9 @@ def changed(settings: Any) -> dict[str, Any]:
     }
 
 
-def write_file(settings: Any, path: Path) -> str:
-    """Write a parameter file, and return its path."""
-    document = {"/**": {"ros__parameters": changed(settings)}}
+def write_file(nodes: Mapping[str, Mapping[str, Any]], path: Path) -> str:
+    """Write the parameters of nodes, given by their full names, and return the file's path."""
+    document = {name: {"ros__parameters": dict(values)} for name, values in nodes.items()}
     text = yaml.dump(document, Dumper=_QuotingDumper, allow_unicode=True, width=math.inf)
     path.write_text(text, encoding="utf-8")
     return str(path)

@@ -1,10 +1,10 @@
 """From a scenario to its list of nodes. Launch files, `run` and the tests all start these."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from glmm_matching.errors import InputError, suggestion
+from glmm_matching.ros.bringup.spec import NodeSpec as NodeSpec
 from glmm_matching.ros.settings.agent import agent_settings
-from glmm_matching.ros.settings.common import FleetSettings
 from glmm_matching.ros.settings.follower import follower_settings
 from glmm_matching.ros.settings.goal_publisher import goal_publisher_settings
 from glmm_matching.ros.settings.matcher import matcher_settings
@@ -13,13 +13,6 @@ from glmm_matching.ros.settings.relay import relay_settings
 from glmm_matching.ros.settings.simulator import simulated, simulator_settings
 from glmm_matching.scenario.model import RobotSpec, Scenario
 from glmm_matching.sim.link import MATCHER
-
-
-@dataclass(frozen=True)
-class NodeSpec:
-    executable: str
-    namespace: str
-    settings: FleetSettings
 
 
 def fleet_nodes(scenario: Scenario) -> list[NodeSpec]:
@@ -83,9 +76,9 @@ def simulator_nodes(scenario: Scenario, publish_clock: bool = False) -> list[Nod
 def find_robot(scenario: Scenario, name: str) -> RobotSpec:
     """Return the robot with this name, or else with this namespace."""
     known = {r.namespace: r for r in scenario.robots} | {r.name: r for r in scenario.robots}
-    if name not in known:
-        raise InputError(f"{scenario.source}: has no robot '{name}'; {suggestion(name, known)}")
-    return known[name]
+    if robot := known.get(name) or known.get(name.strip("/")):
+        return robot
+    raise InputError(f"{scenario.source}: has no robot '{name}'; {suggestion(name, known)}")
 
 
 def _is_matcher_relayed(scenario: Scenario) -> bool:

@@ -1,86 +1,55 @@
-"""What the launch files share."""
+"""What the launch files share: from nodes and programs to launch's actions."""
 
 import atexit
+import os
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable
-from functools import cache
 from pathlib import Path
 from typing import Any
 
+from ament_index_python import get_packages_with_prefixes
 from launch import LaunchDescription
-from launch.actions import (
-    DeclareLaunchArgument,
-    GroupAction,
-    IncludeLaunchDescription,
-    OpaqueFunction,
-)
-from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.actions import OpaqueFunction
+from launch.logging import get_logger
 from launch_ros.actions import Node
 
-from glmm_matching.ros import parameters
-from glmm_matching.ros.bringup.fleet import NodeSpec
-from glmm_matching.ros.settings.simulator import simulated
-from glmm_matching.scenario.load import load_scenario
+from glmm_matching.errors import InputError
+from glmm_matching.ros.bringup import discovery
+from glmm_matching.ros.bringup.arguments import Request
+from glmm_matching.ros.bringup.processes import Process, fleet_processes
+from glmm_matching.ros.executables import SEVERAL
+from glmm_matching.ros.station.rviz import rviz_config
 from glmm_matching.scenario.model import Scenario
-from glmm_matching.share import share_path
 
-_SWITCHES = {
-    "use_sim_time": "Follow the time on /clock.",
-    "rviz": "Open RViz, framed on the scenario.",
-    "headless": "Open no window, whatever rviz says.",
-    "relay": "Add the scenario's delay, jitter and loss to the real network's.",
-}
-_SIMULATORS = ("none", "built_in", "gazebo")
-
-_loaded = cache(load_scenario)
-"""A fleet's launch includes one launch file for each robot, and all read the same scenario."""
-
-
-class Request:
-    """The arguments that a launch file was given."""
-
-    def __init__(self, context: Any) -> None:
-        self.arguments: dict[str, str] = dict(context.launch_configurations)
-        self.scenario: Scenario = _loaded(self.arguments["scenario"])
-        simulator = self.arguments.get("simulator", "none")
-        if simulator != "none":
-            self.scenario = simulated(self.scenario, stretch=simulator == "built_in")
-
-    def is_on(self, switch: str) -> bool:
-        return self.arguments[switch].lower() == "true"
+PROMPT_END = {"sigterm_timeout": "3.5", "sigkill_timeout": "1"}
+"""For a process's action, so that it is gone within 5 s of Ctrl-C whatever it does."""
 
 
 def description(build: Callable[[Request], list[Any]], *arguments: Any) -> LaunchDescription:
     """Return a launch that builds its actions once its arguments are known."""
-    start = OpaqueFunction(function=lambda context: build(Request(context)))
-    return LaunchDescription([*arguments, start])
+
+    def start(context: Any) -> list[Any]:
+        actions = build(Request(context))
+        starting = sum(isinstance(action, Node) for action in actions)
+        notice, is_passed = discovery.cap_notice(os.environ, starting)
+        if notice:
+            logger = get_logger("glmm_matching")
+            (logger.warning if is_passed else logger.info)(notice)
+        return actions
+
+    return LaunchDescription([*arguments, OpaqueFunction(function=start)])
 
 
-def scenario_argument(default: str | None = None) -> DeclareLaunchArgument:
-    return DeclareLaunchArgument(
-        "scenario",
-        default_value=default and str(share_path(default)),
-        description="The fleet's YAML file.",
-    )
-
-
-def simulator_argument() -> DeclareLaunchArgument:
-    return DeclareLaunchArgument(
-        "simulator",
-        default_value="none",
-        choices=_SIMULATORS,
-        description="Take poses and velocities on this simulator's topics, and run the follower.",
-    )
-
-
-def switch(name: str, default: bool = False) -> DeclareLaunchArgument:
-    return DeclareLaunchArgument(
-        name,
-        default_value=str(default).lower(),
-        choices=["true", "false", "True", "False"],
-        description=_SWITCHES[name],
-    )
+def require(purpose: str, *packages: str, instead: str) -> None:
+    """Stop the launch, before anything starts, if one of these ROS packages is missing."""
+    if missing := [name for name in packages if name not in get_packages_with_prefixes()]:
+        distro = os.environ.get("ROS_DISTRO", "$ROS_DISTRO")
+        debs = " ".join(f"ros-{distro}-{name.replace('_', '-')}" for name in missing)
+        raise InputError(
+            f"{purpose} needs {' and '.join(missing)}, which ROS 2 does not find here: "
+            f"run `sudo apt install {debs}`, or {instead}"
+        )
 
 
 def scratch_file(name: str) -> Path:
@@ -90,32 +59,47 @@ def scratch_file(name: str) -> Path:
     return Path(folder) / name
 
 
-def processes(specs: Iterable[NodeSpec], use_sim_time: bool) -> list[Node]:
-    # Parameters go by file, where neither launch nor a shell reads users' text as code.
+def program(package: str, executable: str, **options: Any) -> Node:
+    """Return a ROS program that logs to the screen, and ends promptly."""
+    return Node(
+        package=package, executable=executable, **{"output": "screen"} | PROMPT_END | options
+    )
+
+
+def started(request: Request, processes: Iterable[Process]) -> list[Node]:
+    """Return the actions that start these processes."""
     return [
-        Node(
-            package="glmm_matching",
-            executable=spec.executable,
-            namespace=f"/{spec.namespace}",
+        program(
+            "glmm_matching",
+            SEVERAL,
+            exec_name=process.label,
+            arguments=process.arguments,
+            # Parameters go by file, where neither launch nor a shell reads users' text as code.
             parameters=[
-                parameters.write_file(spec.settings, scratch_file("parameters.yaml")),
-                {"use_sim_time": use_sim_time},
+                process.write_file(scratch_file("parameters.yaml"), request.is_on("use_sim_time"))
             ],
-            output="screen",
         )
-        for spec in specs
+        for process in processes
     ]
 
 
-def include(path: Path, **arguments: str) -> GroupAction:
-    """Include a launch file. It sees this one's arguments, and its own do not leak back."""
-    source = PythonLaunchDescriptionSource(str(path))
-    return GroupAction([IncludeLaunchDescription(source, launch_arguments=arguments.items())])
+def whole_fleet(request: Request, simulator: str) -> list[Node]:
+    """Return the station, every robot and the windows, on a simulator's topics."""
+    scenario = request.wired_for(simulator)
+    return [*started(request, fleet_processes(scenario)), *windows(request, scenario)]
 
 
-def whole_fleet(scenario: Scenario, simulator: str) -> list[GroupAction]:
-    """Return the station and every robot, on the scenario's radio."""
-    station, robot = (share_path(f"launch/{name}.launch.py") for name in ("station", "robot"))
-    shared = {"scenario": scenario.source, "simulator": simulator, "relay": "true"}
-    robots = [include(robot, robot=each.name, **shared) for each in scenario.robots]
-    return [include(station, **shared), *robots]
+def windows(request: Request, scenario: Scenario) -> list[Node]:
+    """Return RViz, if it is asked for."""
+    if not request.is_on("rviz") or request.is_on("headless"):
+        return []
+    require("rviz:=true", "rviz2", instead="leave it out and open RViz on another machine")
+    if own := request.arguments["rviz_config"]:
+        config = Path(own).expanduser().resolve()
+        if not config.is_file():
+            raise InputError(f"rviz_config: there is no file {config}")
+    else:
+        config = scratch_file("fleet.rviz")
+        config.write_text(rviz_config(scenario), encoding="utf-8")
+    time = {"use_sim_time": request.is_on("use_sim_time")}
+    return [program("rviz2", "rviz2", arguments=["-d", str(config)], parameters=[time])]

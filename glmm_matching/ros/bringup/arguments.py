@@ -1,0 +1,74 @@
+"""The launch files' arguments: how they are declared, and what they were given."""
+
+from functools import cache
+from typing import Any
+
+from launch.actions import DeclareLaunchArgument
+
+from glmm_matching.ros.settings.simulator import simulated
+from glmm_matching.scenario.load import load_scenario
+from glmm_matching.scenario.model import Scenario
+from glmm_matching.share import share_path
+
+_SWITCHES = {
+    "use_sim_time": "Follow the time on /clock.",
+    "rviz": "Open RViz, framed on the scenario.",
+    "headless": "Open no window, whatever rviz says.",
+    "relay": "Add the scenario's delay, jitter and loss to the real network's.",
+}
+_SIMULATORS = ("none", "built_in", "gazebo")
+
+_loaded = cache(load_scenario)
+"""A user's launch may include one launch file for each robot, and all read the same scenario."""
+
+
+class Request:
+    """The arguments that a launch file was given."""
+
+    def __init__(self, context: Any) -> None:
+        self.arguments: dict[str, str] = dict(context.launch_configurations)
+        self.scenario: Scenario = _loaded(self.arguments["scenario"])
+
+    def is_on(self, switch: str) -> bool:
+        return self.arguments[switch].lower() == "true"
+
+    def wired_for(self, simulator: str) -> Scenario:
+        """Return the scenario, with the robots' topics those of the simulator."""
+        if simulator == "none":
+            return self.scenario
+        return simulated(self.scenario, stretch=simulator == "built_in")
+
+
+def scenario_argument(default: str | None = None) -> DeclareLaunchArgument:
+    return DeclareLaunchArgument(
+        "scenario",
+        default_value=default and str(share_path(default)),
+        description="The fleet's YAML file.",
+    )
+
+
+def simulator_argument() -> DeclareLaunchArgument:
+    return DeclareLaunchArgument(
+        "simulator",
+        default_value="none",
+        choices=_SIMULATORS,
+        description="Take poses and velocities on this simulator's topics, and run the follower.",
+    )
+
+
+def window_arguments() -> list[DeclareLaunchArgument]:
+    config = DeclareLaunchArgument(
+        "rviz_config",
+        default_value="",
+        description="An RViz configuration of your own, in place of the scenario's.",
+    )
+    return [switch("rviz"), config, switch("headless")]
+
+
+def switch(name: str, default: bool = False) -> DeclareLaunchArgument:
+    return DeclareLaunchArgument(
+        name,
+        default_value=str(default).lower(),
+        choices=["true", "false", "True", "False"],
+        description=_SWITCHES[name],
+    )

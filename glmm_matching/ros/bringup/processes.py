@@ -1,0 +1,63 @@
+"""Which nodes share a process."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from glmm_matching.ros import parameters
+from glmm_matching.ros.bringup.fleet import robot_nodes, simulator_nodes, station_nodes
+from glmm_matching.ros.bringup.spec import NodeSpec
+from glmm_matching.scenario.model import Scenario
+
+MOST_PROCESSES = 16
+"""For the robots of one launch. The cost of discovery grows with the square of this number."""
+
+
+@dataclass(frozen=True)
+class Process:
+    """One run of the program `nodes`."""
+
+    label: str
+    nodes: Sequence[NodeSpec]
+    keeps_real_time: bool = False
+
+    @property
+    def arguments(self) -> list[str]:
+        return [node.name for node in self.nodes]
+
+    def write_file(self, path: Path, use_sim_time: bool) -> str:
+        """Write the nodes' parameters, and return the file's path."""
+        time = {"use_sim_time": use_sim_time and not self.keeps_real_time}
+        return parameters.write_file({n.name: n.parameters | time for n in self.nodes}, path)
+
+
+def robot_processes(nodes: Iterable[NodeSpec]) -> list[Process]:
+    """Return a process for each namespace or, if those are too many, for each few."""
+    by_robot: dict[str, list[NodeSpec]] = {}
+    for node in nodes:
+        by_robot.setdefault(node.namespace, []).append(node)
+    namespaces = list(by_robot)
+    sharing = math.ceil(len(namespaces) / MOST_PROCESSES)
+    groups = (namespaces[start : start + sharing] for start in range(0, len(namespaces), sharing))
+    return [
+        Process(
+            "+".join(group).replace("/", "."),
+            [node for namespace in group for node in by_robot[namespace]],
+        )
+        for group in groups
+    ]
+
+
+def station_process(scenario: Scenario, relayed: bool) -> Process:
+    return Process("station", station_nodes(scenario, relayed))
+
+
+def simulator_process(scenario: Scenario, publish_clock: bool) -> Process:
+    return Process("simulator", simulator_nodes(scenario, publish_clock), keeps_real_time=True)
+
+
+def fleet_processes(scenario: Scenario) -> list[Process]:
+    """Return the station and every robot, on the scenario's radio."""
+    nodes = [node for robot in scenario.robots for node in robot_nodes(scenario, robot, True)]
+    return [station_process(scenario, relayed=True), *robot_processes(nodes)]
