@@ -1,5 +1,6 @@
 """The nodes as programs. Imports come late, so that Ctrl-C is quiet from the first moment."""
 
+import gc
 import os
 import signal
 import sys
@@ -49,6 +50,7 @@ def main(program: str | None = None) -> int:
     culprit = program = program or Path(sys.argv[0]).stem
     # The arrays are small, and idle BLAS threads would spin on a robot's few cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.disable()  # what is imported lives to the end, so the collector need never look at it
     try:
         # Until ROS has started there is nothing to tidy, and a crowded machine imports slowly.
         for number in (signal.SIGINT, signal.SIGTERM):
@@ -64,6 +66,8 @@ def main(program: str | None = None) -> int:
                 if not signals.received:
                     host.add(classes[culprit], namespace=culprit.rpartition("/")[0])
             culprit = program
+            gc.freeze()
+            gc.enable()
             while not signals.received:
                 host.spin(0.2)
     except InputError as error:

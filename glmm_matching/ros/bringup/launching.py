@@ -18,6 +18,7 @@ from glmm_matching.errors import InputError
 from glmm_matching.ros.bringup import discovery
 from glmm_matching.ros.bringup.arguments import Request
 from glmm_matching.ros.bringup.processes import Process, fleet_processes
+from glmm_matching.ros.bringup.spec import NodeSpec
 from glmm_matching.ros.executables import SEVERAL
 from glmm_matching.ros.station.rviz import rviz_config
 from glmm_matching.scenario.model import Scenario
@@ -83,10 +84,10 @@ def started(request: Request, processes: Iterable[Process]) -> list[Node]:
     ]
 
 
-def whole_fleet(request: Request, simulator: str) -> list[Node]:
+def whole_fleet(request: Request, simulator: str, *at_station: NodeSpec) -> list[Node]:
     """Return the station, every robot and the windows, on a simulator's topics."""
     scenario = request.wired_for(simulator)
-    return [*started(request, fleet_processes(scenario)), *windows(request, scenario)]
+    return [*started(request, fleet_processes(scenario, *at_station)), *windows(request, scenario)]
 
 
 def windows(request: Request, scenario: Scenario) -> list[Node]:

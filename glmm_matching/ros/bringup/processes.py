@@ -49,15 +49,15 @@ def robot_processes(nodes: Iterable[NodeSpec]) -> list[Process]:
     ]
 
 
-def station_process(scenario: Scenario, relayed: bool) -> Process:
-    return Process("station", station_nodes(scenario, relayed))
+def station_process(scenario: Scenario, relayed: bool, *extra: NodeSpec) -> Process:
+    return Process("station", [*station_nodes(scenario, relayed), *extra])
 
 
 def simulator_process(scenario: Scenario, publish_clock: bool) -> Process:
     return Process("simulator", simulator_nodes(scenario, publish_clock), keeps_real_time=True)
 
 
-def fleet_processes(scenario: Scenario) -> list[Process]:
+def fleet_processes(scenario: Scenario, *at_station: NodeSpec) -> list[Process]:
     """Return the station and every robot, on the scenario's radio."""
     nodes = [node for robot in scenario.robots for node in robot_nodes(scenario, robot, True)]
-    return [station_process(scenario, relayed=True), *robot_processes(nodes)]
+    return [station_process(scenario, True, *at_station), *robot_processes(nodes)]
