@@ -3,7 +3,7 @@ from glob import glob
 from setuptools import find_packages, setup
 
 PACKAGE = "glmm_matching"
-NODES = ["agent", "relay", "matcher", "goal_publisher", "follower", "simulator", "monitor"]
+NODES = ["agent", "relay", "matcher", "goal_publisher", "follower", "simulator", "monitor", "pads"]
 PROGRAMS = [*NODES, "nodes"]
 
 setup(

@@ -11,6 +11,7 @@ from glmm_matching.ros.settings import (
     goal_publisher,
     matcher,
     monitor,
+    pads,
     relay,
     simulator,
 )
@@ -24,6 +25,7 @@ GROUPS = {
     "`matcher` and `monitor`": common.StationSettings,
     "`matcher`": matcher.MatcherSettings,
     "`monitor`": monitor.MonitorSettings,
+    "`pads`": pads.PadsSettings,
     "`relay`": relay.RelaySettings,
     "`simulator`": simulator.SimulatorSettings,
 }

@@ -1,41 +1,50 @@
 """The whole fleet in Gazebo, in a world that is made from the scenario."""
 
-import shlex
-from pathlib import Path
 from typing import Any
 
 from launch import LaunchDescription
-from launch.actions import IncludeLaunchDescription
-from launch.launch_description_sources import PythonLaunchDescriptionSource
-from launch_ros.substitutions import FindPackageShare
+from launch.actions import ExecuteProcess, LogInfo, SetEnvironmentVariable, Shutdown
 
 from glmm_matching.ros.bringup import arguments, launching
-from glmm_matching.ros.simulation import gazebo
+from glmm_matching.ros.bringup.spec import NodeSpec
+from glmm_matching.ros.settings.pads import pads_settings
+from glmm_matching.ros.simulation import gazebo, gazebo_program
 
 
 def build(request: arguments.Request) -> list[Any]:
     scenario = request.scenario
     launching.require("Gazebo", "ros_gz_sim", "ros_gz_bridge", instead="use sim.launch.py")
+    gazebo_program.require_gazebo()
     world, bridge = launching.scratch_file("world.sdf"), launching.scratch_file("bridge.yaml")
     world.write_text(gazebo.world(scenario), encoding="utf-8")
     bridge.write_text(gazebo.bridge_config(scenario), encoding="utf-8")
-
-    # ros_gz_sim hands these arguments to a shell.
-    options = shlex.join(["-r", *(["-s"] if request.is_on("headless") else []), str(world)])
-    server = Path(FindPackageShare("ros_gz_sim").find("ros_gz_sim"), "launch", "gz_sim.launch.py")
+    partition = gazebo_program.partition()
+    pads = NodeSpec("pads", scenario.prefix.strip("/"), pads_settings(scenario))
     return [
-        IncludeLaunchDescription(
-            PythonLaunchDescriptionSource(str(server)),
-            launch_arguments={"gz_args": options, "on_exit_shutdown": "true"}.items(),
-        ),
+        SetEnvironmentVariable("GZ_PARTITION", partition),
+        LogInfo(msg=f"For `gz` to reach this world, set GZ_PARTITION={partition}"),
+        simulator("gazebo", "-s", "-r", str(world)),
+        *([] if request.is_on("headless") else [simulator("gazebo_window", "-g")]),
         launching.program(
             "ros_gz_bridge",
             "parameter_bridge",
             namespace=scenario.prefix,
             parameters=[{"config_file": str(bridge)}],
+            ros_arguments=["--log-level", "warn"],
         ),
-        *launching.whole_fleet(request, "gazebo"),
+        *launching.whole_fleet(request, "gazebo", pads),
     ]
+
+
+def simulator(name: str, *options: str) -> ExecuteProcess:
+    # Each half on its own: behind a shell, or forked with its window, a server can outlive Ctrl-C.
+    return ExecuteProcess(
+        cmd=["gz", "sim", *options],
+        name=name,
+        output="screen",
+        on_exit=Shutdown(reason=f"{name} has ended"),
+        **launching.PROMPT_END,
+    )
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -1,4 +1,4 @@
-"""The generated world, the bridge's configuration and RViz's."""
+"""The generated world, and the bridge's configuration."""
 
 import re
 import shutil
@@ -11,7 +11,6 @@ from cases import from_costs, on_a_map
 
 from glmm_matching.errors import InputError
 from glmm_matching.ros.simulation.gazebo import bridge_config, world
-from glmm_matching.ros.station.rviz import rviz_config
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.share import share_path
 
@@ -21,7 +20,8 @@ AWKWARD_FRAME = "<a & 'b'>"
 def awkward():
     data = on_a_map([[0, 0, 2], [1, 0]], [[1e3, 5]], ros={"frame": AWKWARD_FRAME})
     data["robots"][0] |= {"name": "</model>", "namespace": "world"}
-    data["targets"][0] |= {"name": '"/><plugin/>'}
+    data["robots"][1] |= {"namespace": "site/r2"}
+    data["targets"][0] |= {"name": '"/><plugin/>::<%', "heading": 1}
     return data
 
 
@@ -50,13 +50,14 @@ def test_the_real_parser_takes_the_world(scenario, tmp_path):
 def test_every_joint_and_topic_that_is_named_exists(scenario):
     root = ElementTree.fromstring(world(scenario))
     robots = root.findall("world/model[plugin]")
-    sent, taken = ["/clock"], []
+    sent, taken = ["/clock", "/tf"], []
     for model in robots:
         drive, pose = model.findall("plugin")
         joints = {joint.get("name") for joint in model.findall("joint")}
         assert {drive.findtext("left_joint"), drive.findtext("right_joint")} == joints
         assert pose.findtext("odom_frame") == scenario.frame
         assert pose.findtext("odom_topic") != drive.findtext("odom_topic")
+        assert pose.findtext("tf_topic") == "/tf"
         sent.append(pose.findtext("odom_topic"))
         taken.append(drive.findtext("topic"))
 
@@ -64,7 +65,7 @@ def test_every_joint_and_topic_that_is_named_exists(scenario):
     for direction, topics in (("GZ_TO_ROS", sent), ("ROS_TO_GZ", taken)):
         assert [e["gz_topic_name"] for e in bridged if e["direction"] == direction] == topics
     wanted = {robot.topic(name) for robot in scenario.robots for name in ("odom", "cmd_vel")}
-    assert {entry["ros_topic_name"] for entry in bridged} == wanted | {"/clock"}
+    assert {entry["ros_topic_name"] for entry in bridged} == wanted | {"/clock", "/tf"}
     assert len(robots) == len(scenario.robots)
     assert root.find(".//uri") is None
 
@@ -79,17 +80,3 @@ def test_every_joint_and_topic_that_is_named_exists(scenario):
 def test_a_fleet_that_cannot_stand_in_a_world_is_refused(data, cause):
     with pytest.raises(InputError, match=cause):
         world(load_scenario(data))
-
-
-def test_rviz_frames_the_scenario_and_uses_the_fleets_names():
-    data = on_a_map([[100, 0]], [[140, 20]], ros={"prefix": "/site", "frame": AWKWARD_FRAME})
-    manager = yaml.safe_load(rviz_config(load_scenario(data)))["Visualization Manager"]
-    view = manager["Views"]["Current"]
-    assert (view["Focal Point"], view["Distance"]) == ({"X": 120, "Y": 10, "Z": 0}, 80)
-    assert manager["Global Options"]["Fixed Frame"] == AWKWARD_FRAME
-    topics = {
-        part["Class"].split("/")[1]: part["Topic"]["Value"]
-        for part in manager["Displays"] + manager["Tools"]
-        if "Topic" in part
-    }
-    assert topics == {"MarkerArray": "/site/markers", "PublishPoint": "/site/clicked_point"}

@@ -10,6 +10,7 @@ NODE_CLASSES = {
     "goal_publisher": "robot.goal_publisher.GoalPublisherNode",
     "follower": "robot.follower.FollowerNode",
     "simulator": "simulation.simulator.SimulatorNode",
+    "pads": "simulation.pads.PadsNode",
     "monitor": "station.monitor.MonitorNode",
 }
 

@@ -20,7 +20,7 @@ from glmm_matching.ros.bringup.arguments import Request
 from glmm_matching.ros.bringup.processes import Process, fleet_processes
 from glmm_matching.ros.bringup.spec import NodeSpec
 from glmm_matching.ros.executables import SEVERAL
-from glmm_matching.ros.station.rviz import rviz_config
+from glmm_matching.ros.station.rviz import kept_config
 from glmm_matching.scenario.model import Scenario
 
 PROMPT_END = {"sigterm_timeout": "3.5", "sigkill_timeout": "1"}
@@ -100,7 +100,6 @@ def windows(request: Request, scenario: Scenario) -> list[Node]:
         if not config.is_file():
             raise InputError(f"rviz_config: there is no file {config}")
     else:
-        config = scratch_file("fleet.rviz")
-        config.write_text(rviz_config(scenario), encoding="utf-8")
+        config = kept_config(scenario)
     time = {"use_sim_time": request.is_on("use_sim_time")}
     return [program("rviz2", "rviz2", arguments=["-d", str(config)], parameters=[time])]

@@ -8,31 +8,40 @@ import yaml
 
 from glmm_matching import palette
 from glmm_matching.errors import InputError
+from glmm_matching.maps.grid import Grid, load_map
+from glmm_matching.maps.walls import rectangles
 from glmm_matching.ros.settings.common import DEFAULT_RADIUS
-from glmm_matching.ros.simulation.gazebo_robot import robot_model
-from glmm_matching.ros.simulation.sdf import add, plugin, shape
+from glmm_matching.ros.settings.monitor import field_of
+from glmm_matching.ros.simulation.gazebo_pads import pad_model, pads_for
+from glmm_matching.ros.simulation.gazebo_robot import TF_TOPIC, robot_model
+from glmm_matching.ros.simulation.gazebo_window import window
+from glmm_matching.ros.simulation.sdf import VERSION, WORLD, add, plugin, scenery, shape
 from glmm_matching.scenario.model import Scenario
 
 _STEP = 0.01
-"""Each step sends /clock to every node, so a shorter one would cost Python dearly."""
+"""Each step sends /clock to every process, so a shorter one would cost Python dearly."""
 _SYSTEMS = ("Physics", "UserCommands", "SceneBroadcaster")
+_WALL_HEIGHT = 2.5
+"""In radii of a robot: low enough to see the robots behind."""
 
 
 def world(scenario: Scenario) -> str:
     radius = scenario.drive.radius or DEFAULT_RADIUS
     _require_room(scenario, radius)
-    root = Element("sdf", version="1.9")
-    stage = add(root, "world", name="fleet")
+    root = Element("sdf", version=VERSION)
+    stage = add(root, "world", name=WORLD)
     physics = add(stage, "physics", name="steps", type="ignored")
     add(physics, "max_step_size", _STEP)
     add(physics, "real_time_factor", 1)
     for system in _SYSTEMS:
         plugin(stage, system)
-    _add_light_and_floor(stage, scenario)
-    for number, target in enumerate(scenario.targets, 1):
-        if target.position:
-            pad = _scenery(stage, f"target-{number}", *target.position[:2], 0.002)
-            shape(pad, "pad", "cylinder", {"radius": 1.5 * radius, "length": 0.004}, palette.POOR)
+    centre, sides = field_of(scenario)
+    stage.append(window(centre, sides))
+    _add_light(stage)
+    stage.append(_floor(centre, max(sides)))
+    if scenario.map:
+        stage.append(_walls(load_map(scenario.map), _WALL_HEIGHT * radius))
+    stage.extend([pad_model(name, at, radius) for name, at in pads_for(scenario.targets).items()])
     colours = palette.of_robots(robot.name for robot in scenario.robots)
     for robot in scenario.robots:
         stage.append(robot_model(robot, radius, colours[robot.name], scenario.frame))
@@ -41,7 +50,10 @@ def world(scenario: Scenario) -> str:
 
 
 def bridge_config(scenario: Scenario) -> str:
-    entries = [_bridged("/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS")]
+    entries = [
+        _bridged("/clock", "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS"),
+        _bridged(TF_TOPIC, "tf2_msgs/msg/TFMessage", "Pose_V", "GZ_TO_ROS"),
+    ]
     for robot in scenario.robots:
         entries += [
             _bridged(robot.topic("odom"), "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS"),
@@ -74,7 +86,7 @@ def _require_room(scenario: Scenario, radius: float) -> None:
             )
 
 
-def _add_light_and_floor(stage: Element, scenario: Scenario) -> None:
+def _add_light(stage: Element) -> None:
     scene = add(stage, "scene")
     add(scene, "ambient", (0.7, 0.7, 0.7, 1))
     add(scene, "background", (0.8, 0.86, 0.94, 1))
@@ -83,14 +95,17 @@ def _add_light_and_floor(stage: Element, scenario: Scenario) -> None:
     add(sun, "diffuse", (0.7, 0.7, 0.7, 1))
     add(sun, "direction", (-0.4, 0.3, -0.9))
 
-    centre, side = scenario.bounds()
-    floor = _scenery(stage, "ground-plane", *centre, 0.0)
-    plane = {"normal": (0, 0, 1), "size": (1.5 * side + 2,) * 2}
-    shape(floor, "floor", "plane", plane, palette.FLOOR, friction=1.0)
+
+def _floor(centre: tuple[float, float], side: float) -> Element:
+    model, link = scenery("ground-plane", (*centre, 0, 0, 0, 0))
+    plane = {"normal": (0, 0, 1), "size": (3 * side + 2,) * 2}
+    shape(link, "floor", "plane", plane, palette.FLOOR, friction=1.0)
+    return model
 
 
-def _scenery(stage: Element, name: str, x: float, y: float, z: float) -> Element:
-    model = add(stage, "model", name=name)
-    add(model, "static", "true")
-    add(model, "pose", (x, y, z, 0, 0, 0))
-    return add(model, "link", name="link")
+def _walls(grid: Grid, height: float) -> Element:
+    model, link = scenery("walls")
+    for number, box in enumerate(rectangles(grid), 1):
+        size, pose = (box.length, box.width, height), (box.x, box.y, height / 2, 0, 0, box.yaw)
+        shape(link, f"wall-{number}", "box", {"size": size}, palette.GREY, pose, friction=0.1)
+    return model

@@ -7,6 +7,8 @@ from glmm_matching import palette
 from glmm_matching.ros.simulation.sdf import add, plugin, shape
 from glmm_matching.scenario.model import RobotSpec
 
+TF_TOPIC = "/tf"
+
 _WHEEL_RADIUS, _WHEEL_WIDTH, _WHEEL_OFFSET = 0.3, 0.15, 0.8
 _CASTER_RADIUS = 0.12
 _BODY_MASS, _WHEEL_MASS = 4.0, 0.4
@@ -14,7 +16,8 @@ _BODY_MASS, _WHEEL_MASS = 4.0, 0.4
 
 def robot_model(robot: RobotSpec, radius: float, colour: palette.Colour, frame: str) -> Element:
     assert robot.position is not None
-    model = Element("model", name=f"robot-{robot.namespace}")  # SDF reserves "world"
+    # SDF reserves the name "world", and Gazebo reads a slash as a level of a topic.
+    model = Element("model", name=f"robot-{robot.namespace.replace('/', '-')}")
     add(model, "pose", (*robot.position[:2], 0, 0, 0, robot.heading))
     _add_body(model, radius, colour)
     _add_wheel(model, "left", radius, _WHEEL_OFFSET * radius)
@@ -38,6 +41,7 @@ def robot_model(robot: RobotSpec, radius: float, colour: palette.Colour, frame: 
         odom_frame=frame,
         robot_base_frame=f"{robot.namespace}/base_link",
         odom_topic=robot.topic("odom"),
+        tf_topic=TF_TOPIC,
         odom_publish_frequency=20,
         dimensions=2,
     )

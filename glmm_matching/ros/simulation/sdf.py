@@ -6,6 +6,9 @@ from xml.etree.ElementTree import Element, SubElement
 
 from glmm_matching.palette import Colour
 
+VERSION = "1.9"
+WORLD = "fleet"
+
 _ORIGIN = (0.0,) * 6
 
 
@@ -23,6 +26,14 @@ def plugin(parent: Element, system: str, **options: object) -> None:
     )
     for tag, value in options.items():
         add(element, tag, value)
+
+
+def scenery(name: str, pose: tuple[float, ...] = _ORIGIN) -> tuple[Element, Element]:
+    """Return a model that never moves by itself, and its one link."""
+    model = Element("model", name=name)
+    add(model, "static", "true")
+    add(model, "pose", pose)
+    return model, add(model, "link", name="link")
 
 
 def shape(

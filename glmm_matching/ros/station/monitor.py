@@ -1,14 +1,18 @@
 """The monitor node: shows the fleet to RViz."""
 
 import math
+import time
+from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import TransformStamped
+from nav_msgs.msg import OccupancyGrid, Path
 from std_msgs.msg import String
-from visualization_msgs.msg import Marker, MarkerArray
+from visualization_msgs.msg import MarkerArray
 
 from glmm_matching.driving.body import Pose
 from glmm_matching.errors import InputError
+from glmm_matching.maps.grid import load_map
 from glmm_matching.matching import codec
 from glmm_matching.matching.result import Status
 from glmm_matching.radio.edge import SILENCE_TIMEOUT
@@ -17,29 +21,41 @@ from glmm_matching.ros import qos
 from glmm_matching.ros.node import FleetNode
 from glmm_matching.ros.parameters import require_length
 from glmm_matching.ros.settings.monitor import MonitorSettings
-from glmm_matching.ros.station.markers import Painter
+from glmm_matching.ros.station.markers import Markers, map_message
+from glmm_matching.ros.station.picture import Painter
+from glmm_matching.scenario.limits import MAX_COORDINATE
+from glmm_matching.scenario.model import Point
+
+_PERIOD = 0.2
+_PAUSE = 1.5
+"""Real seconds without a step of simulated time that count as a pause."""
 
 
 class MonitorNode(FleetNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("monitor", **options)
         self._settings = settings = self.declare(MonitorSettings)
-        require_length("field", settings.field, 3)
-        if len(settings.edges) % 2:
-            raise InputError("parameter 'edges' must have two robots for each edge")
-        self._painter = Painter(settings)
-        self._shown: set[tuple[str, int]] = set()
+        _check(settings)
+        self._markers = Markers(settings.frame)
+        self._is_watched = False
+        self._last_step = self.now(), time.monotonic()
         self.reset()
         topics = self.topics
-        self._markers = self.create_publisher(MarkerArray, topics.of("markers"), qos.LATCHED)
+        self._view = self.create_publisher(MarkerArray, topics.of("markers"), qos.LATCHED)
+        if settings.map:
+            floor_plan = map_message(load_map(settings.map), settings.frame)
+            self.create_publisher(OccupancyGrid, topics.of("map"), qos.LATCHED).publish(floor_plan)
         self.create_subscription(String, topics.of("status"), self._on_status, qos.LATCHED)
         self.create_subscription(TransformStamped, topics.of("poses"), self._on_pose, qos.REPEATED)
-        self.every(0.2, self._draw)
+        # In real time, so that RViz's tick boxes work in a pause too.
+        self.create_timer(_PERIOD, self._draw, clock=self._wall)
 
     def reset(self) -> None:
+        self._painter = Painter(self._settings)
         self._status: Status | None = None
         self._status_at = -math.inf
         self._poses: dict[str, tuple[Pose, float]] = {}
+        self._paths: dict[str, list[Point]] = {}
 
     def _on_status(self, message: String) -> None:
         try:
@@ -50,18 +66,58 @@ class MonitorNode(FleetNode):
     def _on_pose(self, message: TransformStamped) -> None:
         shift, turn = message.transform.translation, message.transform.rotation
         pose = Pose(shift.x, shift.y, shift.z, 2 * math.atan2(turn.z, turn.w))
-        if message.child_frame_id in self._settings.robots and math.isfinite(sum(pose)):
+        if message.child_frame_id in self._settings.robots and _is_place(pose):
             self._poses[message.child_frame_id] = pose, self.now()
 
+    def _on_path(self, robot: str, message: Path) -> None:
+        points = [stamped.pose.position for stamped in message.poses]
+        path = [(point.x, point.y, point.z) for point in points]
+        self._paths[robot] = path if all(map(_is_place, path)) else []
+
     def _draw(self) -> None:
-        if not self._markers.get_subscription_count():
+        now = self.now()
+        if now != self._last_step[0]:
+            self._last_step = now, time.monotonic()
+        if not self._view.get_subscription_count():
             return
-        oldest = self.now() - SILENCE_TIMEOUT
+        if not self._is_watched:
+            self._is_watched = True
+            self._follow_paths()
+            self._announce_frame()
+        oldest = now - SILENCE_TIMEOUT
         poses = {name: pose for name, (pose, at) in self._poses.items() if at > oldest}
-        markers = self._painter.paint(self._status if self._status_at > oldest else None, poses)
-        shown = {(marker.ns, marker.id) for marker in markers}
-        for namespace, number in self._shown - shown:
-            markers.append(Marker(ns=namespace, id=number, action=Marker.DELETE))
-            markers[-1].header.frame_id = self._settings.frame
-        self._shown = shown
-        self._markers.publish(MarkerArray(markers=markers))
+        paths = {name: path for name, path in self._paths.items() if name in poses}
+        status = self._status if self._status_at > oldest else None
+        is_paused = time.monotonic() - self._last_step[1] > _PAUSE
+        self._view.publish(self._markers.of(self._painter.paint(status, poses, paths, is_paused)))
+
+    def _follow_paths(self) -> None:
+        robots = self._settings.robots
+        for robot, namespace in zip(robots, self._settings.namespaces, strict=False):
+            topic = self.topics.of(f"paths/{namespace}")
+            self.create_subscription(Path, topic, partial(self._on_path, robot), qos.LATCHED)
+
+    def _announce_frame(self) -> None:
+        """RViz warns of a fixed frame that tf has never heard of."""
+        try:
+            from tf2_msgs.msg import TFMessage
+        except ImportError:  # then there is no RViz here either
+            return
+        origin = TransformStamped(child_frame_id=self.topics.of("origin").lstrip("/"))
+        origin.header.frame_id = self._settings.frame
+        announcer = self.create_publisher(TFMessage, "/tf_static", qos.LATCHED)
+        announcer.publish(TFMessage(transforms=[origin]))
+
+
+def _check(settings: MonitorSettings) -> None:
+    require_length("field", settings.field, 3)
+    require_length("extent", settings.extent, 0, 2)
+    require_length("namespaces", settings.namespaces, 0, len(settings.robots))
+    if settings.field[2] <= 0:
+        raise InputError(f"parameter 'field' must have a side above 0, got {settings.field[2]:g}")
+    if len(settings.edges) % 2:
+        raise InputError("parameter 'edges' must have two robots for each edge")
+
+
+def _is_place(numbers: tuple[float, ...]) -> bool:
+    return all(abs(number) <= MAX_COORDINATE for number in numbers)

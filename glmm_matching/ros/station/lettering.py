@@ -1,0 +1,125 @@
+"""Text for RViz, whose font has nothing but ASCII, and which neither wraps nor avoids overlap."""
+
+import unicodedata
+from collections.abc import Hashable, Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+SPACE = 0.27
+"""The width of a space. All widths are in units of the text's height."""
+
+_WIDTHS = {
+    **dict.fromkeys("fijlrtI!'(),-./:;[]|", 0.29),
+    **dict.fromkeys("ABCDEFGHKNOPQRSTUVXYZw&", 0.66),
+    **dict.fromkeys("mMW%@", 0.85),
+    " ": SPACE,
+}
+_USUAL_WIDTH = 0.52
+_SPELLINGS = (
+    "ß:ss æ:ae œ:oe ø:o ł:l đ:d ð:d þ:th ı:i –:- —:- ‘:' ’:' “:\" ”:\" ×:x "
+    "а:a б:b в:v г:g д:d е:e ж:zh з:z и:i к:k л:l м:m н:n о:o п:p р:r с:s т:t у:u ф:f х:kh "
+    "ц:ts ч:ch ш:sh щ:shch ъ: ы:y ь: э:e ю:yu я:ya і:i є:ye"
+)
+_PLAIN = dict(pair.split(":") for pair in _SPELLINGS.split())
+_DIRECTIONS = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
+_RINGS = 4
+
+
+@lru_cache(maxsize=4096)
+def readable(text: str) -> str:
+    """Return the text on one line in ASCII: `Süd` is `Sud`."""
+    letters = unicodedata.normalize("NFKD", " ".join(text.split()))
+    return "".join(_plain(letter) for letter in letters if not unicodedata.combining(letter))
+
+
+def _plain(letter: str) -> str:
+    if " " <= letter <= "~":
+        return letter
+    plain = _PLAIN.get(letter.lower())
+    if plain is None:
+        # Unicode spells out Greek letters, kana and the parts of Hangul.
+        name = unicodedata.name(letter, "")
+        if " LETTER " not in name and not name.startswith("HANGUL"):
+            return f"<{ord(letter):X}>"
+        plain = name.split()[-1].lower()
+    return plain.capitalize() if letter.isupper() else plain
+
+
+def width(text: str) -> float:
+    """Return an estimate that errs on the wide side."""
+    return sum(_WIDTHS.get(letter, _USUAL_WIDTH) for letter in text)
+
+
+def shortened(text: str, room: float) -> str:
+    """Return the text without as much of its middle as is too wide: names differ at the end."""
+    kept, short = min(len(text), int(room / SPACE) + 1), text
+    while width(short) > room and kept > 1:
+        kept -= 1
+        short = f"{text[: kept // 2]}..{text[-((kept + 1) // 2) :]}"
+    return short
+
+
+def wrapped(text: str, room: float) -> list[str]:
+    lines: list[str] = []
+    for word in readable(text).split():
+        if lines and width(lines[-1]) + SPACE + width(word) <= room:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(shortened(word, room))
+    return lines
+
+
+class Label(NamedTuple):
+    key: Hashable
+    text: str
+    x: float
+    y: float
+    reach: float
+    """Half the side of the thing that it names."""
+
+
+class Spot(NamedTuple):
+    x: float
+    y: float
+    is_far: bool
+    """Too far from its thing to do without a line to it."""
+
+
+class Placer:
+    """Puts each label where it covers neither another label nor anything that has one."""
+
+    def __init__(self, height: float) -> None:
+        self._height = height
+        self._slots: dict[Hashable, int] = {}
+
+    def place(self, labels: Sequence[Label]) -> dict[Hashable, Spot]:
+        """Return the labels' centres. One that finds no room is left out."""
+        taken = np.empty((2 * len(labels), 4))
+        count = len(labels)
+        for index, label in enumerate(labels):
+            taken[index] = label.x, label.y, label.reach, label.reach
+        before, self._slots, spots = self._slots, {}, {}
+        for label in labels:
+            boxes = np.array(list(self._boxes(label)))
+            apart = np.abs(boxes[:, None, :2] - taken[:count, :2])
+            is_free = (apart >= boxes[:, None, 2:] + taken[:count, 2:]).any(axis=2).all(axis=1)
+            slot = before.get(label.key, 0)
+            # A label that is well placed stays, so that it does not hop about.
+            if slot >= len(_DIRECTIONS) or not is_free[slot]:
+                slot = int(is_free.argmax())
+            if is_free[slot]:
+                taken[count], count = boxes[slot], count + 1
+                self._slots[label.key] = slot
+                x, y = boxes[slot, :2].tolist()
+                spots[label.key] = Spot(x, y, slot >= len(_DIRECTIONS))
+        return spots
+
+    def _boxes(self, label: Label) -> Iterator[tuple[float, float, float, float]]:
+        """Yield the centres and half sides of the label's slots, the nearest first."""
+        across, up = (width(label.text) + SPACE) * self._height / 2, self._height / 2
+        for ring in range(_RINGS):
+            away = label.reach + (0.05 + 1.05 * ring) * self._height
+            for dx, dy in _DIRECTIONS:
+                yield label.x + dx * (away + across), label.y + dy * (away + up), across, up
