@@ -1,74 +1,89 @@
-"""The shortest way around discs. Points in the plane are complex numbers."""
+"""The next few metres of a robot's way: on to its goal, or aside for another robot."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse.csgraph import dijkstra
 
-Points = NDArray[np.complex128]
+from glmm_matching.driving.ground import BERTH, MARGIN, Ground
+from glmm_matching.driving.lattice import Lattice
+from glmm_matching.driving.lines import STEP, Lines, sampled
+from glmm_matching.maps.grid import Points
 
-_CORNERS = 10
-_RING = np.exp(1j * math.tau * np.arange(_CORNERS) / _CORNERS) * 1.02 / math.cos(math.pi / _CORNERS)
-"""A polygon whose sides just clear the unit circle."""
-_MOST_DISCS = 10
+REACH = 12.0
+"""How far a search looks."""
+ASIDE = 2.25
+"""How far a refuge is from a lane, at least."""
 
-# Costs, in clearances of driving.
-_SETTING_OFF_LEFT = 0.3
-"""Two robots that meet then both keep right."""
-_TURNING = 1.0
-"""For each radian, so that a robot sticks to the side that it has chosen."""
-_SHORTFALL = 100.0
-"""For each clearance by which the way ends short of the goal."""
+_COARSE, _FINE = 0.5, 0.2
+"""Pitches. The fine one finds each gap that is a fifth wider than the robot."""
+_NEARLY_FREE = 1.15
 
 
-def next_waypoint(
-    start: complex, course: complex, goal: complex, discs: Points, clearance: float
-) -> complex:
-    """Return where to head for. If the goal is taken or walled in, the way ends near it."""
-    points = np.array([start, goal])
-    if _sees(points, discs, clearance)[0, 1]:
-        return goal
-    discs = discs[np.argsort(np.abs(discs - start))[:_MOST_DISCS]]
-    passing = discs[_is_passing(discs, start, goal, clearance)]
-    points = np.append(points, discs[:, None] + clearance * _RING)
-    points = np.append(points, passing[:, None] + 2 * clearance * _RING)
-
-    lengths = np.abs(points - points[:, None]) / clearance
-    first_legs = points[2:] - start
-    is_left = (np.conj(goal - start) * first_legs).imag > 0
-    lengths[0, 2:] += _SETTING_OFF_LEFT * is_left + _TURNING * abs(np.angle(first_legs / course))
-    roads = lengths * _sees(points, discs, clearance)
-    roads[0, 2:] *= np.abs(first_legs) > 0.15 * clearance  # a corner this near has been reached
-    ways, before = dijkstra(roads, indices=0, return_predecessors=True)
-
-    shortfalls = np.abs(points - goal) / clearance
-    shortfalls[0] -= 0.25  # no gain that small is worth a move
-    # Waiting close to a robot that must still leave the goal could wall it in.
-    shortfalls += 3 * (np.abs(points[:, None] - passing) < 1.9 * clearance).any(axis=1)
-    end = int(np.argmin(ways + _SHORTFALL * shortfalls))
-    while before[end] > 0:
-        end = before[end]
-    return complex(points[end])
+class Onward(NamedTuple):
+    corners: list[complex]
+    obstacle: complex | None = None
+    """The point of the guide at which the way is blocked."""
 
 
-def _is_passing(
-    discs: Points, start: complex, goal: complex, clearance: float
-) -> NDArray[np.bool_]:
-    """Say which discs have got to the goal first, but are not parked on it."""
-    distances = np.abs(discs - goal)
-    return (distances < min(clearance, abs(start - goal))) & (distances > 0.1 * clearance)
+def onward(ground: Ground, start: complex, guide: Points, reach: float) -> Onward | None:
+    """Return a way to as late a point of the guide as can be had, or None if there is none."""
+    nearest = int(abs(guide - start).argmin())
+    end = complex(guide[min(nearest + int(max(reach, REACH) / STEP), len(guide) - 1)])
+    costs = ground.costs(start, sampled([start, end]))
+    if not costs.size or (costs.mean() < _NEARLY_FREE + 1 / costs.size and costs.max() < 2.5):
+        return Onward([start, end])
+    found = None
+    for pitch in (_COARSE, _FINE):
+        found = _along(Lattice(ground, start, pitch, REACH), guide) or found
+        if found and found.obstacle is None:
+            break
+    return found
 
 
-def _sees(points: Points, discs: Points, clearance: float) -> NDArray[np.bool_]:
-    """Say which points can go straight to which. The first may cut corners, or leave a disc."""
-    legs = (points - points[:, None])[:, :, None]
-    offsets = (discs - points[:, None])[:, None, :]
-    along = (offsets * np.conj(legs)).real / np.maximum(np.abs(legs) ** 2, 1e-300)
-    distances = np.abs(offsets - along.clip(0, 1) * legs)
-    is_clear = distances >= clearance
-    ends_outside = np.abs(points[:, None] - discs) >= clearance
-    is_clear[0] |= ends_outside & (
-        distances[0] >= np.minimum(0.92 * clearance, 0.98 * np.abs(offsets[0]))
-    )
-    return np.asarray(is_clear.all(axis=2))
+def _along(lattice: Lattice, guide: Points) -> Onward | None:
+    (inside,) = np.nonzero(lattice.depth(guide) > 0)
+    reached = inside[lattice.reaches(guide[inside])]
+    if not reached.size:
+        return None
+    last = int(reached[-1])
+    end, is_goal = complex(guide[last]), last == len(guide) - 1
+    misses = abs(lattice.points - end)
+    end_costs = 30 * misses if is_goal else misses + lattice.costs
+    corners = lattice.way(np.where(misses < 1.5, end_costs, math.inf))
+    if corners is None:
+        return None
+    if not is_goal:
+        return Onward(corners, complex(guide[last + 1]) if last + 1 in inside else None)
+    for kept in (corners[:-1], corners):
+        if kept and lattice.leg_cost(kept[-1], end) < math.inf:
+            return Onward([*kept, end])
+    return Onward(corners, end)
+
+
+class Door(NamedTuple):
+    """A robot will park at `place`. One that makes room for it must not end up shut in."""
+
+    place: complex
+    outside: complex
+
+
+def aside(
+    ground: Ground, start: complex, lanes: Lines, home: complex, door: Door | None
+) -> list[complex] | None:
+    """Return a way to a refuge off the lanes, or None if the robot is cornered."""
+    for reach in (5.0, REACH):
+        lattice = Lattice(ground, start, _FINE, reach)
+        points = lattice.points
+        distances = lanes.distance(points)
+        costs = 2 * lattice.costs + 0.3 * abs(points - home)
+        costs += 4 * np.maximum(2 + BERTH - distances, 0)
+        # In a long corridor the lane fills the lattice, and its far edge has to do for now.
+        is_far = (lattice.depth(points) < _FINE) & (reach == REACH)
+        costs += np.where(distances >= ASIDE, 0, np.where(is_far, 100, math.inf))
+        if door:
+            is_open = (ground.walls.room(points) >= MARGIN) & (abs(points - door.place) > 2)
+            costs[~lattice.joined(is_open, door.outside)] = math.inf
+        if corners := lattice.way(costs):
+            return corners
+    return None

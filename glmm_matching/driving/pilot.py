@@ -1,78 +1,282 @@
-"""Velocities that take a robot to its goal without touching another."""
+"""One robot's errand, from taking it to arriving or failing."""
 
-import cmath
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from glmm_matching.driving.body import Pose
-from glmm_matching.driving.detour import next_waypoint
-
-Place = tuple[float, float]
-Velocity = tuple[float, float]
-"""Forward speed and turn rate."""
+from glmm_matching.driving.detour import REACH
+from glmm_matching.driving.goal import Goal, free_spot, place_at
+from glmm_matching.driving.ground import Walls
+from glmm_matching.driving.guide import Guide, Later
+from glmm_matching.driving.lines import STEP, Lines, corners_of
+from glmm_matching.driving.navigator import Navigator
+from glmm_matching.driving.track import STILL, Track, Velocity, turn_rate
+from glmm_matching.driving.traffic import Notice, Other, Place, Traffic
+from glmm_matching.errands.messages import Errand, Progress, Stage
+from glmm_matching.maps import planner
+from glmm_matching.maps.grid import Grid
 
 PERIOD = 0.1
-STILL = (0.0, 0.0)
+HEADING_TOLERANCE = 0.1
 
-# Distances are in robot radii. Two robots touch at 2.
-_CLOSEST = 2.3
-_CLEARANCE = 2.9
-_GIVE_WAY = 5.0
-_TOLERANCE = 0.25
+# Seconds.
+_THINKING, _HEARTBEAT = 0.19, 1.0
+_STALLED_AFTER = 2.0
+_LEFT_ALONE = 5.0
+"""An arrived robot that someone drove away goes back once it has stood for this long."""
+_TAKEN_PATIENCE = 10.0
+_PATIENCE = 60.0
 
-_HORIZON = 1.0
-"""Seconds in which a robot may use up the room to another, which may be coming too."""
-_PARKED_AFTER = 15
-"""Calls in which a robot has not moved."""
-_TURN_GAIN, _TOP_TURN_RATE = 3.0, 2.0
+
+class Build(NamedTuple):
+    """In metres, and metres a second."""
+
+    radius: float
+    speed: float
+    tolerance: float
 
 
 class Pilot:
-    """Call `steer` once a PERIOD. Other robots are planned around as if they stood still."""
+    """Call `tick` once a PERIOD, and hand other robots' notices to `traffic`."""
 
-    def __init__(self, name: str, radius: float, speed: float) -> None:
-        self._name, self._radius, self._speed = name, radius, speed
-        self._course = 0j
-        self._calls = 0
-        self._last_moves: dict[str, tuple[Place, float]] = {}
+    def __init__(
+        self,
+        name: str,
+        build: Build,
+        grid: Grid | None = None,
+        fleet: Iterable[str] = (),
+        later: Later = planner.later,
+    ) -> None:
+        self._name, self._radius = name, build.radius
+        self._speed, self._tolerance = build.speed / build.radius, build.tolerance / build.radius
+        self.traffic = Traffic(name, build.radius, self._speed, fleet)
+        self._walls, self._guide = Walls(grid, build.radius), Guide(grid, build.radius, later)
+        self._track = Track(self._speed, self._tolerance / 5)
+        self._navigator = Navigator(name, self._walls, self.traffic, self._guide, self._track)
+        self._errand: Errand | None = None
+        self._failure = ""
+        self._goal: Goal | None = None
+        """The errand's, or where an idle robot stood before it made room."""
+        self._spot: complex | None = None
+        self._is_turning = self._is_settled = False
+        """In place, and at last facing the right way too."""
+        self._here = self._rested_at = complex(math.inf)
+        self._room = self._lag = self._waited = self._standing = 0.0
+        self._least_left = math.inf
+        self._thought_at = self._told_at = -math.inf
 
-    def steer(self, pose: Pose, goal: Place, others: Mapping[str, Place]) -> Velocity | None:
-        """Return None at the goal, or as near to it as other robots allow."""
-        radius, here, there = self._radius, complex(pose.x, pose.y), complex(*goal)
-        must_give_way = self._must_give_way(pose, others)
-        if abs(there - here) <= _TOLERANCE * radius:
+    @property
+    def progress(self) -> Progress | None:
+        if not (self._errand and self._errand.target):
             return None
-        discs = np.array([complex(*other) for other in others.values()], dtype=complex)
-        forward = cmath.rect(1, pose.heading)
-        waypoint = next_waypoint(here, self._course or forward, there, discs, _CLEARANCE * radius)
-        leg = self._course = waypoint - here
-        if waypoint != there and must_give_way:
-            return STILL
-        if leg == 0:
-            return None if abs(there - here) <= 3 * _CLEARANCE * radius else STILL
+        if self._failure:
+            return Progress(self._errand.number, Stage.FAILED, self._failure)
+        return Progress(self._errand.number, Stage.ARRIVED if self._has_arrived else Stage.DRIVING)
 
-        error = cmath.phase(leg / forward)
-        turn_rate = float(np.clip(_TURN_GAIN * error, -_TOP_TURN_RATE, _TOP_TURN_RATE))
-        speed = min(self._speed, 1.5 * abs(there - here), 2 * abs(leg) + radius)
-        speed *= max(math.cos(error), 0.0) ** 4
-        for offset in (discs - here) / forward:
-            if offset.real > 0:
-                room = max(abs(offset) - _CLOSEST * radius, 0.0)
-                speed = min(speed, room / _HORIZON * abs(offset) / offset.real)
-        return float(speed), turn_rate
+    @property
+    def path(self) -> list[Place]:
+        """The way on the map, while the robot is on it."""
+        return [] if self._is_settled else list(self._places(self._guide.corners))
 
-    def _must_give_way(self, pose: Pose, others: Mapping[str, Place]) -> bool:
-        """Two robots that dodge each other may dance for ever, so the later name waits."""
-        self._calls += 1
-        for name, place in others.items():
-            last, _ = self._last_moves.setdefault(name, (place, -math.inf))
-            if math.dist(place, last) > _TOLERANCE * self._radius:
-                self._last_moves[name] = place, self._calls
-        return any(
-            name < self._name
-            and self._calls - self._last_moves[name][1] < _PARKED_AFTER
-            and math.dist(place, pose[:2]) < _GIVE_WAY * self._radius
-            for name, place in others.items()
+    def take(self, errand: Errand) -> None:
+        last, target = self._errand, errand.target
+        if errand == last:
+            return
+        is_same = last and last.target and target and last.target.name == target.name
+        if self._failure or not is_same:
+            self._stop()
+        self._errand, self._failure, self._is_settled = errand, "", False
+        self._waited, self._least_left, self._spot = 0.0, math.inf, None
+        self._is_turning = False
+        if target and target.position:
+            point = place_at(target, errand.place, self._radius, self._walls)
+            self._goal = Goal(point, target.heading)
+        elif target:
+            self._fail("the target has no position")
+
+    def tick(self, now: float, pose: Pose | None) -> tuple[Velocity | None, Notice | None]:
+        """Return the velocity, or None at rest, and any notice to send. A stale pose is None."""
+        if pose is None:
+            self._track.clear()
+            self._wait(PERIOD, _PATIENCE, "it has no pose")
+            return None, None
+        self._here, notice = complex(pose.x, pose.y) / self._radius, None
+        if not 0 <= now - self._thought_at < _THINKING:
+            seconds, self._thought_at = min(max(now - self._thought_at, 0), 1), now
+            self._think(now, pose, seconds)
+            notice = self._notice(now)
+        return self._steer(now, pose), notice
+
+    @property
+    def _has_arrived(self) -> bool:
+        goal = self._goal
+        return bool(goal and self._is_settled and abs(goal.point - self._here) <= self._tolerance)
+
+    @property
+    def _is_on_errand(self) -> bool:
+        return bool(self._errand and self._errand.target and not self._failure)
+
+    @property
+    def _is_stalled(self) -> bool:
+        return self._standing > _STALLED_AFTER + 2 * self._lag
+
+    def _think(self, now: float, pose: Pose, seconds: float) -> None:
+        here, navigator = self._here, self._navigator
+        self.traffic.review(now)
+        self._lag = min(now - self.traffic.confirmed(here, now), 60)
+        self._standing += seconds
+        if not abs(here - self._rested_at) < 0.3:
+            self._rested_at, self._standing = here, 0.0
+        if self._is_settled and not self._has_arrived and self._standing > _LEFT_ALONE:
+            self._is_settled = False
+        if self._goal and not self._is_settled:
+            self._pursue(self._goal, pose, seconds)
+        was_active = navigator.rank.ticket < math.inf
+        reach = min(self._speed * (self._lag + 0.9) + 1, max(REACH, 2.5 * self._speed))
+        navigator.think(now, here, reach, self._is_stalled)
+        if navigator.is_dodging and not was_active:
+            self._goal = self._goal or Goal(here, pose.heading)
+            self._is_turning = self._is_settled = False
+            self._standing, self._least_left = 0.0, math.inf
+        if self._track.stamps:
+            ahead = np.append(here, self._track.points[: round((1 + self._speed / 2) / STEP)])
+            near = Lines(other.claim for other in self.traffic.within(here, 4 + self._speed))
+            self._room = min(self._walls.room(ahead).min(), near.distance(ahead).min() - 2)
+
+    def _pursue(self, goal: Goal, pose: Pose, seconds: float) -> None:
+        """Aim the guide at the goal, and see whether the robot has arrived or must give up."""
+        here, navigator, guide = self._here, self._navigator, self._guide
+        if reason := self._misfit(goal, pose):
+            return self._fail(reason)
+        neighbours = self.traffic.within(goal.point, 3 + self._tolerance)
+        spot = free_spot(goal.point, self._tolerance, self._walls, neighbours)
+        if spot is None and free_spot(goal.point, self._tolerance, self._walls) is None:
+            return self._fail("the goal is too close to a wall for the robot")
+        owners = [o for o in neighbours if o.has_arrived and not o.is_fixed and _overlap(o, goal)]
+        if (owners or spot is None) and abs(goal.point - here) < REACH / 2:
+            self._rest()
+            names = _names(owners or neighbours)
+            patience = _PATIENCE if any(o.is_fixed for o in neighbours) else _TAKEN_PATIENCE
+            patience *= self._is_on_errand or navigator.is_dodging
+            return self._wait(seconds, patience, f"there is no room at the goal beside {names}")
+        if self._spot is None or (spot is not None and abs(spot - self._spot) > 0.02):
+            self._spot = goal.point if spot is None else spot
+        if guide.update(here, self._spot):
+            self._least_left = math.inf
+            navigator.replan()
+        if guide.is_hopeless:
+            return self._fail("the map has no way to the goal")
+        self._is_turning = self._is_in_place(goal) and not navigator.is_dodging
+        if self._is_turning:
+            self._rest()
+            self._is_settled = abs(_turn(goal, pose)) < HEADING_TOLERANCE / 2
+        elif navigator.ticket == math.inf:
+            navigator.ticket, self._standing = self.traffic.next_ticket(), 0.0
+            navigator.replan()
+        if self._is_settled:
+            self._waited = 0.0
+        elif guide.points.size and (left := guide.left(here)) < self._least_left - 1:
+            self._waited *= self._least_left == math.inf
+            self._least_left = left
+        else:
+            names = _names(self.traffic.within(here, 5))
+            reason = f"the way is blocked by {names}" if names else "it gets no nearer to the goal"
+            # Backing out of a long corridor takes time, and is not being stuck.
+            self._wait(seconds / (1 if self._is_stalled else 4), _PATIENCE, reason)
+        return None
+
+    def _misfit(self, goal: Goal, pose: Pose) -> str:
+        target = self._errand.target if self._errand and self._is_on_errand else None
+        height = target.position[2] if target and target.position else pose.z
+        # For a goal on the floor, the pose may be that of a marker on top of the robot.
+        leeway = self._tolerance if height else max(self._tolerance, 2)
+        if abs(height - pose.z) <= leeway * self._radius:
+            return ""
+        side = "above" if height > pose.z else "below"
+        return (
+            f"the goal is {abs(height - pose.z):.3g} m {side} the robot, "
+            "and the follower drives on the floor alone"
         )
+
+    def _is_in_place(self, goal: Goal) -> bool:
+        assert self._spot is not None
+        if abs(goal.point - self._here) > 0.97 * self._tolerance:
+            return False
+        is_held_up = self._is_stalled and self._navigator.ticket < math.inf
+        is_close = abs(self._spot - self._here) < min(
+            max(self._room / 3, 0.04), self._tolerance / 2
+        )
+        return bool(self._is_turning or is_held_up or (is_close and not self._track.stamps))
+
+    def _steer(self, now: float, pose: Pose) -> Velocity | None:
+        track, navigator, goal = self._track, self._navigator, self._goal
+        if navigator.rank.ticket < math.inf:
+            count = min(
+                track.confirmed(self.traffic.confirmed(self._here, now)), navigator.drivable
+            )
+            before = len(track.points)
+            speed, turn = track.steer(self._here, pose.heading, count, self._room)
+            navigator.drivable -= before - len(track.points)
+            return float(speed * self._radius), turn
+        if goal and not self._is_settled:
+            return (0.0, turn_rate(_turn(goal, pose))) if self._is_turning else STILL
+        return None
+
+    def _notice(self, now: float) -> Notice | None:
+        here, track, navigator = self._here, self._track, self._navigator
+        near = self.traffic.within(here, 3 + 3 * self._speed)
+        is_needed = any(len(other.claim) > 1 and not other.is_fixed for other in near)
+        rank = navigator.rank
+        if rank.ticket == math.inf and not is_needed and 0 <= now - self._told_at < _HEARTBEAT:
+            return None
+        self._told_at = now if rank.ticket == math.inf else -math.inf
+        spot = None if navigator.is_dodging else self._spot
+        return Notice(
+            self._name,
+            now,
+            self.traffic.heard,
+            claim=self._places(corners_of(here, track.points[: len(track.stamps)])),
+            route=self._places(corners_of(here, navigator.route)[1:]),
+            ticket=None if rank.ticket == math.inf else int(rank.ticket),
+            chain=rank.chain,
+            goal=None if spot is None else self._places([spot])[0],
+            has_arrived=self._is_on_errand and self._has_arrived,
+        )
+
+    def _wait(self, seconds: float, patience: float, reason: str) -> None:
+        if self._goal and not self._is_settled:
+            self._waited += seconds / (1 + self._lag / 4)
+            if self._waited > patience:
+                self._fail(reason)
+
+    def _fail(self, reason: str) -> None:
+        self._failure = self._failure or (reason if self._is_on_errand else "")
+        self._stop()
+
+    def _stop(self) -> None:
+        self._goal, self._spot, self._is_settled, self._waited = None, None, False, 0.0
+        self._guide.clear()
+        self._rest()
+
+    def _rest(self) -> None:
+        self._navigator.ticket = math.inf
+        if not self._navigator.is_dodging:
+            self._track.clear()
+
+    def _places(self, points: Iterable[complex]) -> tuple[Place, ...]:
+        return tuple((point.real * self._radius, point.imag * self._radius) for point in points)
+
+
+def _turn(goal: Goal, pose: Pose) -> float:
+    return 0.0 if goal.heading is None else math.remainder(goal.heading - pose.heading, math.tau)
+
+
+def _overlap(other: Other, goal: Goal) -> bool:
+    return other.goal is not None and abs(other.goal - goal.point) < 2
+
+
+def _names(others: Iterable[Other]) -> str:
+    return ", ".join(sorted(other.name for other in others if not other.is_gone)[:5])

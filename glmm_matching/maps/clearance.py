@@ -1,6 +1,7 @@
 """How far points are from the nearest wall."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -34,16 +35,13 @@ class Clearance:
         halvings = math.floor(math.log2(radius / _POINTS_A_RADIUS / grid.resolution))
         self.pitch = max(2.0**halvings, 1 / _MOST_SPLITS)
         """The finest detail that matters to a robot of this radius, in cells."""
-        self._outline = grid.to_world(_outline(grid, math.ceil(1 / self.pitch)))
-        self._tree = KDTree(as_pairs(self._outline), balanced_tree=False, compact_nodes=False)
+        outline = grid.to_world(_outline(grid, math.ceil(1 / self.pitch)))
+        self._tree = KDTree(as_pairs(outline), balanced_tree=False, compact_nodes=False)
 
     def at(self, points: Points, limit: float = math.inf) -> Array:
         """Return each point's distance from the outline, up to a limit; negative in a wall."""
         distances, _ = self._tree.query(as_pairs(points), distance_upper_bound=limit)
         return np.where(self.grid.is_closed(points), -1, 1) * np.minimum(distances, limit)
-
-    def walls_near(self, point: complex, reach: float) -> Points:
-        return self._outline[self._tree.query_ball_point((point.real, point.imag), reach)]
 
     def sees(self, starts: Points, ends: Points, radius: float) -> Mask:
         """Say on which straight legs a robot of this radius touches nothing."""
@@ -60,6 +58,11 @@ class Clearance:
             gone[going] = np.minimum(gone[going] + np.maximum(room, least_step), lengths[going])
             going = going[goes_on]
         return is_clear
+
+
+@lru_cache(maxsize=4)
+def clearance_of(grid: Grid, radius: float) -> Clearance:
+    return Clearance(grid, radius)
 
 
 def _outline(grid: Grid, splits: int) -> Points:

@@ -1,6 +1,7 @@
 """A Nav2 map file, read by the rules of Nav2's map server."""
 
 import cmath
+import math
 import warnings
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -63,6 +64,20 @@ class Grid:
         is_covered = self.covers(points)
         local = np.where(is_covered, self.to_cells(points), 0)
         return ~is_covered | self.closed[local.imag.astype(int), local.real.astype(int)]
+
+    def with_discs(self, centres: Points, radius: float) -> "Grid":
+        """Return a copy in which the cells under these discs are occupied."""
+        cells, (rows, columns) = self.cells.copy(), self.cells.shape
+        reach = math.ceil(radius / self.resolution)
+        line = np.arange(-reach, reach + 1)
+        offsets = np.add.outer(1j * line, line)
+        disc = np.add.outer(
+            self.to_cells(centres), offsets[abs(offsets) <= radius / self.resolution]
+        )
+        cells[
+            disc.imag.astype(int).clip(0, rows - 1), disc.real.astype(int).clip(0, columns - 1)
+        ] = OCCUPIED
+        return Grid(cells, self.resolution, self.origin)
 
 
 def load_map(path: str | Path) -> Grid:

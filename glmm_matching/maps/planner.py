@@ -11,7 +11,7 @@ import numpy as np
 
 from glmm_matching.arrays import Array
 from glmm_matching.maps.check import check_place
-from glmm_matching.maps.clearance import Clearance, as_pairs, half_chord
+from glmm_matching.maps.clearance import Clearance, as_pairs, clearance_of, half_chord
 from glmm_matching.maps.grid import Grid, Mask, Points
 from glmm_matching.maps.roadmap import Indices, Roadmap
 from glmm_matching.maps.search import Search
@@ -60,11 +60,6 @@ class Planner:
     def _roads(self) -> "_Roads":
         with _building:
             return _roads(self.grid, self.radius)
-
-
-@lru_cache(maxsize=4)
-def clearance_of(grid: Grid, radius: float) -> Clearance:
-    return Clearance(grid, radius)
 
 
 @lru_cache(maxsize=2)

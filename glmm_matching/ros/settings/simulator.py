@@ -2,8 +2,17 @@
 
 from dataclasses import dataclass, replace
 
+from glmm_matching.driving.advice import fitted
 from glmm_matching.ros.parameters import parameter
-from glmm_matching.ros.settings.common import PLACE, FleetSettings, Names, Numbers, fleet_values
+from glmm_matching.ros.settings.common import (
+    DEFAULT_RADIUS,
+    PLACE,
+    POSITIVE,
+    FleetSettings,
+    Names,
+    Numbers,
+    fleet_values,
+)
 from glmm_matching.scenario.model import Scenario, Wiring
 
 
@@ -12,6 +21,8 @@ class SimulatorSettings(FleetSettings):
     namespaces: Names = parameter((), "The robots' namespaces.")
     starts: Numbers = parameter((), "x, y, z and heading of each, in one list.", PLACE)
     publish_clock: bool = parameter(False, "Publish /clock, for nodes on simulated time.")
+    map: str = parameter("", "A Nav2 map file, whose walls stop the robots.")
+    radius: float = parameter(DEFAULT_RADIUS, "The robots' radius, in metres.", POSITIVE)
 
 
 def simulator_settings(scenario: Scenario, publish_clock: bool) -> SimulatorSettings:
@@ -21,16 +32,15 @@ def simulator_settings(scenario: Scenario, publish_clock: bool) -> SimulatorSett
         namespaces=tuple(robot.namespace for robot in placed),
         starts=tuple(n for robot in placed for n in (*(robot.position or ()), robot.heading)),
         publish_clock=publish_clock,
+        map=scenario.map,
+        radius=scenario.drive.radius or DEFAULT_RADIUS,
     )
 
 
 def simulated(scenario: Scenario, stretch: bool) -> Scenario:
-    """Wire the robots for a simulator. To `stretch` is to fit size and speed to the map."""
+    """Wire the robots for a simulator. To `stretch` is to fit size and speed to the layout."""
     robots = tuple(
         replace(r, wiring=Wiring(cost_topic=r.wiring.cost_topic, follower=bool(r.position)))
         for r in scenario.robots
     )
-    drive, (_, side) = scenario.drive, scenario.bounds()
-    if stretch:
-        drive = replace(drive, radius=drive.radius or side / 150, speed=drive.speed or side / 8)
-    return replace(scenario, robots=robots, drive=drive)
+    return replace(scenario, robots=robots, drive=fitted(scenario) if stretch else scenario.drive)

@@ -1,0 +1,128 @@
+"""Seeded cases for the pilot: robots and goals on a map, and changes of formation."""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from glmm_matching.driving.body import Pose
+from glmm_matching.driving.pilot import HEADING_TOLERANCE, Build
+from glmm_matching.errands.messages import Stage
+from glmm_matching.maps.clearance import clearance_of
+from glmm_matching.maps.grid import Grid, Points
+from glmm_matching.maps.planner import Planner
+from glmm_matching.scenario.model import Network, Target
+from glmm_matching.sim.driving import Floor
+
+BUILD = Build(radius=0.18, speed=0.5, tolerance=0.1)
+RADIOS = [((0.0, 0.0), 0.0), ((0.2, 0.3), 0.05), ((0.2, 0.3), 0.3), ((2.0, 2.0), 0.1)]
+"""Delay and loss, taken in turn."""
+_LONGEST = 900.0
+
+
+@dataclass(frozen=True)
+class Outcome:
+    has_arrived: bool
+    false_arrivals: int
+    least_gap: float
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Case:
+    poses: dict[str, Pose]
+    targets: dict[str, Target]
+    network: Network
+    grid: Grid | None = None
+
+    def floor(self) -> Floor:
+        floor = Floor(self.poses, BUILD, self.network, self.grid)
+        for robot, target in self.targets.items():
+            floor.send(robot, target)
+        return floor
+
+    def play(self) -> Outcome:
+        floor = self.floor()
+        floor.run(_LONGEST)
+        arrived = [r for r, progress in floor.progress.items() if progress.stage is Stage.ARRIVED]
+        false = sum(not _is_at(floor.poses[robot], self.targets[robot]) for robot in arrived)
+        gap = min(floor.least_gap, floor.least_wall_gap)
+        return Outcome(len(arrived) == len(self.targets), false, gap, floor.time)
+
+
+def on_map(grid: Grid, seed: int) -> Case:
+    """Return 2 to 12 robots, up to two of them idle, matched by path length."""
+    rng = np.random.default_rng(seed)
+    count = int(rng.integers(2, 13))
+    starts, goals = (scattered(grid, rng, n) for n in (count, max(count - rng.integers(3), 1)))
+    planner, ends = Planner(grid, BUILD.radius), [(goal.real, goal.imag) for goal in goals]
+    costs = np.array([planner.lengths((start.real, start.imag), ends) for start in starts])
+    return _matched(rng, seed, starts, goals, costs, grid)
+
+
+def scattered(grid: Grid, rng: np.random.Generator, count: int) -> Points:
+    """Return places, apart from each other, in the part of the map that most places reach."""
+    rows, columns = np.nonzero(~grid.closed[::2, ::2])
+    picks, jitter = rng.integers(len(rows), size=6 * count + 30), complex(*rng.random(2))
+    points = grid.to_world(2 * (columns[picks] + 1j * rows[picks]) + jitter)
+    points = points[clearance_of(grid, BUILD.radius).at(points) > 1.2 * BUILD.radius]
+    planner, places = Planner(grid, BUILD.radius), [(point.real, point.imag) for point in points]
+    reached = (np.isfinite(planner.lengths(place, places)) for place in places)
+    chosen: list[complex] = []
+    for point in points[next(mask for mask in reached if mask.mean() > 0.5)]:
+        if all(abs(point - other) > 2.4 * BUILD.radius for other in chosen):
+            chosen.append(point)
+    return np.array(chosen[:count])
+
+
+def formation_change(seed: int) -> Case:
+    """Return 4 to 12 robots that go from one shape to another, matched by either metric."""
+    rng = np.random.default_rng(seed)
+    count = int(rng.integers(4, 13))
+    starts, goals = _shape(rng, count), _shape(rng, count) + complex(*rng.uniform(-2, 2, 2))
+    costs = abs(starts[:, None] - goals) ** rng.integers(1, 3)
+    return _matched(rng, seed, starts, goals, costs, None)
+
+
+def _shape(rng: np.random.Generator, count: int) -> Points:
+    """Return a line, a grid, a circle or a wedge, with 2.4 to 4 radii between neighbours."""
+    index, side = np.arange(count), math.ceil(math.sqrt(count))
+    points = [
+        index + 0j,
+        index % side + 1j * (index // side),
+        np.exp(1j * math.tau * index / count) / (2 * math.sin(math.pi / count)),
+        (index + 1) // 2 * np.exp(0.6j * (-1) ** index),
+    ][rng.integers(4)]
+    spacing = rng.uniform(2.4, 4) * BUILD.radius
+    return (points - points.mean()) * cmath.rect(spacing, rng.uniform(0, math.tau))
+
+
+def _matched(
+    rng: np.random.Generator,
+    seed: int,
+    starts: Points,
+    goals: Points,
+    costs: np.ndarray,
+    grid: Grid | None,
+) -> Case:
+    poses = {
+        f"r{i}": Pose(p.real, p.imag, 0, rng.uniform(-3, 3)) for i, p in enumerate(starts.tolist())
+    }
+    targets = {
+        f"r{i}": Target(f"t{k}", (goals[k].real, goals[k].imag, 0), heading=rng.uniform(-3, 3))
+        for i, k in zip(*linear_sum_assignment(costs), strict=True)
+    }
+    delay, loss = RADIOS[seed % len(RADIOS)]
+    return Case(
+        poses, targets, Network(delay=delay, jitter=delay[0] / 4, loss=loss, seed=seed), grid
+    )
+
+
+def _is_at(pose: Pose, target: Target) -> bool:
+    turn = math.remainder(pose.heading - target.heading, math.tau)
+    return (
+        math.dist(pose.position, target.position) <= BUILD.tolerance
+        and abs(turn) <= HEADING_TOLERANCE
+    )

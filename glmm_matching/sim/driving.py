@@ -1,0 +1,93 @@
+"""Pilots and their robots in virtual time, on a radio with delay and loss."""
+
+import math
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from functools import partial
+from itertools import combinations, count
+
+import numpy as np
+
+from glmm_matching.driving.body import Pose
+from glmm_matching.driving.guide import Corners
+from glmm_matching.driving.pilot import PERIOD, Build, Pilot
+from glmm_matching.driving.track import STILL
+from glmm_matching.driving.traffic import Notice
+from glmm_matching.errands.messages import Errand, Progress, Stage
+from glmm_matching.maps.clearance import clearance_of
+from glmm_matching.maps.grid import Grid
+from glmm_matching.scenario.model import Network, Target
+from glmm_matching.sim.inbox import Inbox
+
+
+def _at_once(search: Callable[[], Corners]) -> "Future[Corners]":
+    future: Future[Corners] = Future()
+    future.set_result(search())
+    return future
+
+
+class Floor:
+    """Nothing stops a robot here. What it would have touched shows in the least gaps."""
+
+    def __init__(
+        self,
+        poses: Mapping[str, Pose],
+        build: Build,
+        network: Network | None = None,
+        grid: Grid | None = None,
+    ) -> None:
+        self.poses, self._build, self._grid = dict(poses), build, grid
+        self.pilots = {name: Pilot(name, build, grid, poses, _at_once) for name in poses}
+        """Delete one to switch its robot off."""
+        self.inboxes = {name: Inbox(network or Network(), name) for name in poses}
+        self.time = 0.0
+        self.is_at_rest = False
+        self.least_gap = math.inf
+        """Between the rims of two robots, in metres."""
+        self._numbers = count()
+        self._trail: list[complex] = []
+
+    @property
+    def least_wall_gap(self) -> float:
+        if not (self._grid and self._trail):
+            return math.inf
+        radius = self._build.radius
+        return clearance_of(self._grid, radius).at(np.array(self._trail), 2 * radius).min() - radius
+
+    @property
+    def progress(self) -> dict[str, Progress]:
+        return {name: p for name, pilot in self.pilots.items() if (p := pilot.progress)}
+
+    def send(self, robot: str, target: Target | None, place: int = 0) -> None:
+        self.pilots[robot].take(Errand(next(self._numbers), target, place))
+        self.is_at_rest = False
+
+    def run(self, seconds: float) -> None:
+        """Go on until all are at rest and none is still driving, or for at most this long."""
+        end = self.time + seconds
+        while self.time < end:
+            self.step()
+            if self.is_at_rest and all(p.stage != Stage.DRIVING for p in self.progress.values()):
+                return
+
+    def step(self) -> None:
+        self.time = now = self.time + PERIOD
+        for inbox in self.inboxes.values():
+            inbox.deliver(now)
+        self.is_at_rest = True
+        for name, pilot in self.pilots.items():
+            velocity, notice = pilot.tick(now, self.poses[name])
+            self.is_at_rest &= velocity is None
+            if velocity and velocity != STILL:
+                pose = self.poses[name] = self.poses[name].driven(*velocity, PERIOD)
+                self._trail.append(complex(pose.x, pose.y))
+            if notice:
+                self._broadcast(notice)
+        places = [pose[:2] for pose in self.poses.values()]
+        nearest = min((math.dist(a, b) for a, b in combinations(places, 2)), default=math.inf)
+        self.least_gap = min(self.least_gap, nearest - 2 * self._build.radius)
+
+    def _broadcast(self, notice: Notice) -> None:
+        for name, pilot in self.pilots.items():
+            if name != notice.robot:
+                self.inboxes[name].put(notice.robot, self.time, partial(pilot.traffic.hear, notice))
