@@ -17,7 +17,9 @@ import numpy as np
 import psutil
 import yaml
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import Point, Pose, PoseArray
+from geometry_msgs.msg import Point, Pose, PoseArray, Twist
+from rclpy.time import Time
+from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
 from glmm_matching.ros import qos
@@ -78,6 +80,18 @@ class Fleet:
             program = sys.executable, "-m", "glmm_matching.ros", "nodes"
             self._start(*program, *process.arguments, "--ros-args", "--params-file", file)
 
+    def publish_clock(self, period: float) -> list[float]:
+        """Publish /clock at the speed of real time, and return the growing list of its ticks."""
+        publisher = self.probe.create_publisher(Clock, "/clock", qos.RELIABLE)
+        started, ticks = time.monotonic(), []
+
+        def tick() -> None:
+            ticks.append(time.monotonic() - started)
+            publisher.publish(Clock(clock=Time(seconds=ticks[-1]).to_msg()))
+
+        self.probe.every(period, tick)
+        return ticks
+
     def processes(self) -> list[psutil.Process]:
         return [each for top in self._started for each in (top, *top.children(recursive=True))]
 
@@ -93,6 +107,20 @@ class Fleet:
         self.wait(
             lambda: sorted(g[:2] for g in self.results[-1]["goals"].values()) == sorted(places)
         )
+
+    def wait_for_arrival(self) -> None:
+        """Wait until no follower has driven for two seconds."""
+        driven_at = [time.monotonic()]
+        wheels = [
+            self.probe.create_subscription(
+                Twist, f"/r{i}/cmd_vel", lambda _: driven_at.append(time.monotonic()), qos.NEWEST
+            )
+            for i in range(self._size)
+        ]
+        self.wait(lambda: len(driven_at) > 1 and time.monotonic() > driven_at[-1] + 2)
+        for subscription in wheels:
+            self.probe.destroy_subscription(subscription)
+        self.rest(1)
 
     def wait(self, condition: Callable[[], object]) -> None:
         deadline = time.monotonic() + _PATIENCE

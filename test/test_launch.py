@@ -91,6 +91,8 @@ def test_sim_drives_the_papers_case_to_the_optimal_goals(rig, launch):
     rig.wait_for_goals(rig.record_goals(scenario), optimal_for(scenario))
     rig.wait(lambda: have_arrived(places, optimal_for(scenario), within=0.5))
     assert_ends_cleanly(program)
+    assert program.output.count("process started") == len(scenario.robots) + 2
+    assert "LOCALHOST lets only 32 processes" in program.output
 
 
 def test_sim_follows_its_own_clock_and_keeps_text_as_text(rig, launch, tmp_path):
@@ -134,6 +136,23 @@ def test_a_bad_scenario_stops_the_launch_with_its_cause(launch, tmp_path, name):
     assert f"{path}:1: unknown key 'netwrok' in the scenario; did you mean" in program.output
     assert "Traceback" not in program.output
     assert "process started" not in program.output
+
+
+@pytest.mark.parametrize(("name", "package"), [("sim", "rviz2"), ("gazebo", "ros_gz_bridge")])
+def test_a_missing_package_is_named_before_anything_starts(launch, name, package):
+    if package in get_packages_with_prefixes():
+        pytest.skip(f"needs a ROS 2 without {package}")
+    program = launch(name, rviz=True)
+    assert program.wait(PATIENCE) != 0
+    assert f"{package}, which ROS 2 does not find here: run `sudo apt install" in program.output
+    assert "Traceback" not in program.output
+    assert "process started" not in program.output
+
+
+def test_a_missing_rviz_config_is_named(launch, tmp_path):
+    program = launch("sim", rviz=True, rviz_config=tmp_path / "mine.rviz")
+    assert program.wait(PATIENCE) != 0
+    assert f"rviz_config: there is no file {tmp_path / 'mine.rviz'}" in program.output
 
 
 @pytest.mark.parametrize("name", ["sim", "gazebo", "station", "robot", "problem"])

@@ -10,6 +10,7 @@ from itertools import takewhile
 from pathlib import Path
 
 from glmm_matching.errors import InputError, suggestion
+from glmm_matching.ros import dds
 from glmm_matching.ros.catalogue import NODE_CLASSES, node_class
 
 SEVERAL = "nodes"
@@ -57,6 +58,7 @@ def main(program: str | None = None) -> int:
             signal.signal(number, lambda *_: os._exit(0))
         names = _named_nodes(sys.argv[1:]) if program == SEVERAL else [program]
         require_ros()
+        dds.spare_the_radio()
         from glmm_matching.ros.host import Host
 
         classes = {name: node_class(name.rpartition("/")[2]) for name in names}

@@ -94,12 +94,12 @@ def windows(request: Request, scenario: Scenario) -> list[Node]:
     """Return RViz, if it is asked for."""
     if not request.is_on("rviz") or request.is_on("headless"):
         return []
-    require("rviz:=true", "rviz2", instead="leave it out and open RViz on another machine")
     if own := request.arguments["rviz_config"]:
         config = Path(own).expanduser().resolve()
         if not config.is_file():
             raise InputError(f"rviz_config: there is no file {config}")
     else:
         config = kept_config(scenario)
+    require("rviz:=true", "rviz2", instead="leave it out and open RViz on another machine")
     time = {"use_sim_time": request.is_on("use_sim_time")}
     return [program("rviz2", "rviz2", arguments=["-d", str(config)], parameters=[time])]

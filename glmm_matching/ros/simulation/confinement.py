@@ -3,9 +3,9 @@
 import os
 import random
 from importlib.util import find_spec
-from pathlib import Path
 
 from glmm_matching.errors import InputError
+from glmm_matching.ros import dds
 from glmm_matching.ros.executables import require_ros
 
 _WAYS_OUT = (
@@ -15,9 +15,8 @@ _WAYS_OUT = (
     "ROS2_EASY_MODE",
     "CYCLONEDDS_URI",
     "FASTDDS_BUILTIN_TRANSPORTS",
-    "FASTDDS_DEFAULT_PROFILES_FILE",
     "FASTDDS_ENVIRONMENT_FILE",
-    "FASTRTPS_DEFAULT_PROFILES_FILE",
+    *dds.PROFILE_VARIABLES,
 )
 _CONFINABLE = ("rmw_fastrtps_cpp", "rmw_fastrtps_dynamic_cpp", "rmw_cyclonedds_cpp")
 _CYCLONE_ON_LOOPBACK = (
@@ -52,9 +51,7 @@ def _shut_out_other_machines() -> None:
     import rclpy
 
     require_confinable(rclpy.get_rmw_implementation_identifier())
-    is_kilted_or_later = hasattr(rclpy, "InitContextManager")  # it warns of the older name
-    name = f"{'FASTDDS' if is_kilted_or_later else 'FASTRTPS'}_DEFAULT_PROFILES_FILE"
-    os.environ[name] = str(Path(__file__).with_name("confinement.xml"))
+    dds.use_profile("confined.xml")
     if find_spec("rclpy.event_handler"):
         os.environ["CYCLONEDDS_URI"] = _CYCLONE_ON_LOOPBACK
     else:  # Humble has no discovery range, and with this keeps either DDS on loopback
