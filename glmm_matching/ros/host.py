@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import rclpy
+from rclpy.clock import Clock, ClockType
 from rclpy.exceptions import NameValidationException
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
@@ -11,9 +12,9 @@ from rclpy.task import Future
 from rclpy.validate_namespace import validate_namespace
 
 from glmm_matching.errors import InputError
+from glmm_matching.ros import sim_time
 from glmm_matching.ros.bringup.spec import NodeSpec
 from glmm_matching.ros.catalogue import node_class
-from glmm_matching.ros.clocks import Clocks
 from glmm_matching.ros.node import FleetNode
 
 try:
@@ -39,7 +40,7 @@ class Host:
             raise InputError(f"ROS 2 does not start: {error}") from error
         self.executor = Executor(context=self.context)
         self.nodes: list[FleetNode] = []
-        self._clocks = Clocks()
+        self._sim_time: sim_time.SimTime | None = None
 
     def add(self, kind: Callable[..., Hosted], **options: Any) -> Hosted:
         try:
@@ -48,10 +49,12 @@ class Host:
                 namespace = f"/{namespace.removeprefix('/')}"
                 validate_namespace(namespace)
                 options["cli_args"] = ["--ros-args", "-r", f"__ns:={namespace}"]
-            node = kind(context=self.context, clocks=self._clocks, **options)
+            node = kind(context=self.context, **options)
         except NameValidationException as error:
             raise InputError(str(error)) from error
         self.nodes.append(node)
+        if node.get_parameter("use_sim_time").value:
+            self._share_sim_time(node)
         self.executor.add_node(node)
         return node
 
@@ -67,6 +70,13 @@ class Host:
     def spin(self, seconds: float) -> None:
         self.executor.spin_until_future_complete(Future(), timeout_sec=seconds)
 
+    def _share_sim_time(self, node: FleetNode) -> None:
+        if self._sim_time is None:
+            self._sim_time = sim_time.SimTime(self.context)
+            steady = Clock(clock_type=ClockType.STEADY_TIME)
+            node.create_timer(sim_time.PERIOD, self._sim_time.advance, clock=steady)
+        self._sim_time.drive(node)
+
     def __enter__(self: Self) -> Self:
         return self
 
@@ -76,5 +86,6 @@ class Host:
         self.executor.shutdown()
         for node in self.nodes:
             node.destroy_node()
-        self._clocks.close()
+        if self._sim_time:
+            self._sim_time.close()
         self.context.try_shutdown()

@@ -8,14 +8,13 @@ from typing import Any, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rcl_interfaces.msg import ParameterDescriptor
-from rclpy.clock import JumpThreshold
+from rclpy.clock import Clock, ClockType, JumpThreshold
 from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from glmm_matching.errors import InputError
 from glmm_matching.ros import qos
-from glmm_matching.ros.clocks import Clocks, RealTime, SimTime
 from glmm_matching.ros.parameters import checked
 from glmm_matching.ros.settings.common import FleetSettings
 from glmm_matching.ros.topics import Topics
@@ -51,21 +50,18 @@ class Lack:
 class FleetNode(Node):
     """Runs on simulated time if told to, and else on a steady clock that NTP cannot step."""
 
-    def __init__(self, name: str, clocks: Clocks, **options: Any) -> None:
+    def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, **options)
-        self._wall = clocks.real.clock
-        self._time: RealTime | SimTime = clocks.real
+        self._wall = self._time = Clock(clock_type=ClockType.STEADY_TIME)
         self._tickers: list[Any] = []
         self._complaints: dict[str, float] = {}
         self._diagnostics: Any = None
         if self.get_parameter("use_sim_time").value:
-            self._time = clocks.simulated(self)
+            self._time = self.get_clock()
             backwards = JumpThreshold(
                 min_forward=None, min_backward=Duration(nanoseconds=-1), on_clock_change=False
             )
-            self._jump = self._time.clock.create_jump_callback(
-                backwards, post_callback=self._on_reset
-            )
+            self._jump = self._time.create_jump_callback(backwards, post_callback=self._on_reset)
 
     def declare(self, kind: type[Settings]) -> Settings:
         """Declare the parameters, and return their values."""
@@ -85,10 +81,11 @@ class FleetNode(Node):
         return settings
 
     def now(self) -> float:
-        return self._time.now()
+        # Each message asks, and a ROS clock is far dearer to read than Python's.
+        return time.monotonic() if self._time is self._wall else self._time.now().nanoseconds / 1e9
 
     def every(self, seconds: float, action: Callable[[], None]) -> None:
-        self._tickers.append(self.create_timer(seconds, action, clock=self._time.clock))
+        self._tickers.append(self.create_timer(seconds, action, clock=self._time))
 
     def reset(self) -> None:
         """Start afresh, because simulated time has."""
