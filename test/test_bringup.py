@@ -27,6 +27,7 @@ def test_a_robot_is_never_split_and_a_large_fleet_shares_processes(count, proces
     station, *robots = fleet_processes(scenario)
     assert station.label == "station"
     assert len(robots) == processes
+    assert {process.has_parameter_services for process in robots} == {count <= 16}
     wanted = [node for robot in scenario.robots for node in robot_nodes(scenario, robot, True)]
     assert [node for process in robots for node in process.nodes] == wanted
     assert sum(len({node.namespace for node in process.nodes}) for process in robots) == count

@@ -4,7 +4,7 @@ import gc
 import os
 import signal
 import sys
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
 from importlib import import_module
 from itertools import takewhile
 from pathlib import Path
@@ -56,17 +56,21 @@ def main(program: str | None = None) -> int:
         # Until ROS has started there is nothing to tidy, and a crowded machine imports slowly.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: os._exit(0))
-        names = _named_nodes(sys.argv[1:]) if program == SEVERAL else [program]
+        wanted = _named_nodes(sys.argv[1:] if program == SEVERAL else [program])
         require_ros()
         dds.spare_the_radio()
         from glmm_matching.ros.host import Host
 
-        classes = {name: node_class(name.rpartition("/")[2]) for name in names}
+        classes = {name: node_class(name.rpartition("/")[2]) for name in wanted.names}
         # A launch passes Ctrl-C on, and that second signal must not kill a node as it exits.
         with Signals(afterwards=signal.SIG_IGN) as signals, Host(sys.argv) as host:
-            for culprit in names:
+            for culprit in wanted.names:
                 if not signals.received:
-                    host.add(classes[culprit], namespace=culprit.rpartition("/")[0])
+                    host.add(
+                        classes[culprit],
+                        namespace=culprit.rpartition("/")[0],
+                        start_parameter_services=wanted.parameter_services,
+                    )
             culprit = program
             gc.freeze()
             gc.enable()
@@ -78,17 +82,23 @@ def main(program: str | None = None) -> int:
     return 0
 
 
-def _named_nodes(words: list[str]) -> list[str]:
+def _named_nodes(words: list[str]) -> Namespace:
     parser = ArgumentParser(
         SEVERAL,
-        usage="%(prog)s NODE [NODE ...] [--ros-args ...]",
+        usage="%(prog)s [--no-parameter-services] NODE [NODE ...] [--ros-args ...]",
         description="Run several nodes in one process.",
     )
     parser.add_argument("names", nargs="+", metavar="NODE", help="a full name, such as /r1/agent")
-    names = parser.parse_args(list(takewhile(lambda word: word != "--ros-args", words))).names
-    for name in names:
+    parser.add_argument(
+        "--no-parameter-services",
+        dest="parameter_services",
+        action="store_false",
+        help="leave DDS less to discover",
+    )
+    wanted = parser.parse_args(list(takewhile(lambda word: word != "--ros-args", words)))
+    for name in wanted.names:
         if (kind := name.rpartition("/")[2]) not in NODE_CLASSES:
             raise InputError(f"there is no node '{kind}'; {suggestion(kind, NODE_CLASSES)}")
-        if names.count(name) > 1:
+        if wanted.names.count(name) > 1:
             raise InputError(f"{name} is named twice")
-    return names
+    return wanted

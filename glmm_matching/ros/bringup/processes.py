@@ -21,10 +21,12 @@ class Process:
     label: str
     nodes: Sequence[NodeSpec]
     keeps_real_time: bool = False
+    has_parameter_services: bool = True
 
     @property
     def arguments(self) -> list[str]:
-        return [node.name for node in self.nodes]
+        flags = [] if self.has_parameter_services else ["--no-parameter-services"]
+        return [*flags, *(node.name for node in self.nodes)]
 
     def write_file(self, path: Path, use_sim_time: bool) -> str:
         """Write the nodes' parameters, and return the file's path."""
@@ -44,6 +46,8 @@ def robot_processes(nodes: Iterable[NodeSpec]) -> list[Process]:
         Process(
             "+".join(group).replace("/", "."),
             [node for namespace in group for node in by_robot[namespace]],
+            # Each endpoint that comes or goes makes a process list all of its own to every other.
+            has_parameter_services=sharing == 1,
         )
         for group in groups
     ]
