@@ -34,6 +34,10 @@ class Topics:
         """From its follower to its goal publisher."""
         return self.of(f"driving/{robot}")
 
+    def overruled(self, robot: str) -> str:
+        """From its goal publisher to its follower: go by goal_pose, for the agent is lost."""
+        return self.of(f"overruled/{robot}")
+
     @property
     def clicked_point(self) -> str:
         """RViz's default belongs to the default fleet, or one click would move two."""

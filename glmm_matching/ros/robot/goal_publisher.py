@@ -1,91 +1,130 @@
-"""The goal publisher node: turns the assignment into one robot's goal, and shares its pose."""
+"""The goal publisher node: sends its robot on errands, says how they go, and shares its pose."""
 
-import math
 from typing import Any
 
-from geometry_msgs.msg import PoseStamped, TransformStamped
-from std_msgs.msg import String
+from geometry_msgs.msg import TransformStamped
+from std_msgs.msg import Bool, String
 
 from glmm_matching.driving.body import Pose
+from glmm_matching.errands.messages import Errand, Progress, Stage
+from glmm_matching.errors import InputError
 from glmm_matching.matching import codec
 from glmm_matching.matching.result import Result
-from glmm_matching.radio.edge import Pulse
+from glmm_matching.navigation.beacon import PERIOD, Beacon
+from glmm_matching.navigation.orders import Order, Orders
 from glmm_matching.radio.wave import BadMessageError
 from glmm_matching.ros import qos
 from glmm_matching.ros.node import FleetNode
-from glmm_matching.ros.robot.pose_source import PoseSource, identity, quaternion
+from glmm_matching.ros.robot.frames import quaternion
+from glmm_matching.ros.robot.goal_action import GoalAction
+from glmm_matching.ros.robot.goal_topic import GoalTopic
+from glmm_matching.ros.robot.pose_source import PoseSource, identity
 from glmm_matching.ros.settings.goal_publisher import GoalPublisherSettings
-from glmm_matching.scenario.model import Point
 
-_POSE_PERIOD = 0.1
-_STILL = 0.005
-"""Metres. A robot that has moved less is announced only now and then."""
+_LOOK_PERIOD = 0.25
+_START_UP = 3.0
+"""Seconds in which a restarted node may not yet know that its robot had arrived."""
 
 
 class GoalPublisherNode(FleetNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("goal_publisher", **options)
-        self._settings = self.declare(GoalPublisherSettings)
-        self._robot = identity(self, self._settings)
-        self._source = PoseSource(self, self._robot, self._settings)
+        self._settings = settings = self.declare(GoalPublisherSettings)
+        self._robot = robot = identity(self, settings)
+        if settings.follower and settings.goal_action:
+            raise InputError(f"{robot.name} has both a follower and a goal_action: choose one")
+        self._source = PoseSource(self, robot, settings)
+        self._outlet = (GoalAction if settings.goal_action else GoalTopic)(self, robot, settings)
+        self._has_agent = True
         self.reset()
-        topics = self.topics
-        self._goals = self.create_publisher(
-            PoseStamped, self._robot.topic("goal_pose"), qos.LATCHED
-        )
+
+        topics, own = self.topics, robot.namespace
         self._poses = self.create_publisher(TransformStamped, topics.of("poses"), qos.REPEATED)
-        self.create_subscription(String, topics.of("assignment"), self._on_assignment, qos.LATCHED)
-        self.every(_POSE_PERIOD, self._tick)
+        self._progress = self.create_publisher(String, topics.progress(own), qos.LATCHED)
+        self.create_subscription(String, topics.errands(own), self._on_errand, qos.LATCHED)
+        if settings.follower:
+            self.create_subscription(String, topics.driving(own), self._on_driving, qos.LATCHED)
+            self._overruled = self.create_publisher(Bool, topics.overruled(own), qos.LATCHED)
+        if settings.follow_assignment:
+            assignment = topics.of("assignment")
+            self.create_subscription(String, assignment, self._on_assignment, qos.LATCHED)
+        self.every(PERIOD, self._tick)
+        self.create_timer(_LOOK_PERIOD, self._look, clock=self._wall)
 
     def reset(self) -> None:
         self._source.forget()
-        self._wanted: Point | None = None
-        self._sent: Point | None = None
-        self._shared: Pose | None = None
-        self._pulse = Pulse(1.0)
+        self._outlet.reset()
+        self._orders = Orders(self._robot.name, self._settings.radius, self._settings.lease)
+        self._order: Order | None = None
+        self._reported: Progress | None = None
+        self._beacon = Beacon()
+        self._started_at = self.now()
+
+    def stop(self) -> None:
+        self._outlet.stop(self._source.pose)
+
+    def _on_errand(self, message: String) -> None:
+        try:
+            self._orders.on_errand(codec.decode(message.data, Errand), self.now())
+        except BadMessageError:
+            self._drop(self.topics.errands(self._robot.namespace), "an errand")
+        else:
+            self._has_agent = True
+            self._step()
 
     def _on_assignment(self, message: String) -> None:
         try:
-            result = codec.decode_bare(message.data, Result)
+            self._orders.on_assignment(codec.decode_bare(message.data, Result))
         except BadMessageError:
-            self.complain(f"{self.topics.of('assignment')}: dropped what is not an assignment")
-            return
-        if result.certified:
-            self._wanted = result.goals.get(self._robot.name)
-            self._update_goal()
+            self._drop(self.topics.of("assignment"), "an assignment")
+
+    def _on_driving(self, message: String) -> None:
+        try:
+            self._report(codec.decode(message.data, Progress))
+        except BadMessageError:
+            self._drop(self.topics.driving(self._robot.namespace), "a follower's progress")
+
+    def _drop(self, topic: str, kind: str) -> None:
+        self.complain(f"{topic}: dropped what is not {kind}")
+
+    def _look(self) -> None:
+        """Ask the ROS graph, which is too dear for each tick."""
+        self._has_agent = bool(self.count_publishers(self.topics.errands(self._robot.namespace)))
+        self._outlet.look(self.now())
 
     def _tick(self) -> None:
-        self._update_goal()
-        if pose := self._source.pose:
-            shared = self._shared
-            has_moved = shared is None or math.dist(pose.position, shared.position) > _STILL
-            if self._pulse.is_due(self.now()) or has_moved:
-                self._share(pose)
+        self._step()
+        if (pose := self._source.pose) and self._beacon.is_due(pose, self.now()):
+            self._share(pose)
 
-    def _update_goal(self) -> None:
-        goal, pose = self._wanted, self._source.pose
-        # Nav2 does not ask for a latched goal, so one that is sent to nobody would be lost.
-        if goal == self._sent or not self._goals.get_subscription_count():
+    def _step(self) -> None:
+        now, pose, trip = self.now(), self._source.pose, self._outlet.trip
+        order = self._orders.current(now, self._has_agent)
+        if order and order != self._order:
+            if self._settings.follower and order.overrules != (
+                self._order and self._order.overrules
+            ):
+                self._overruled.publish(Bool(data=order.overrules))
+            self._order = order
+            trip.want(order.goal, now)
+        self._outlet.step(now, pose)
+        stage, reason = trip.judge(now, None if self._source.silence else pose)
+        if order is None or order.errand is None or self._settings.follower:
             return
-        if goal:
-            self._send(Pose(*goal, pose.bearing(goal) if pose else 0.0))
-        elif pose:
-            self._send(pose)  # a goal topic has no way to cancel, so the robot is sent where it is
-        else:
-            return
-        self._sent = goal
+        if stage is not Stage.DRIVING:
+            self._report(Progress(order.errand, stage, reason))
+        elif self._reported or now - self._started_at > _START_UP:
+            self._report(Progress(order.errand, stage, self._outlet.waiting or reason))
 
-    def _send(self, goal: Pose) -> None:
-        # The stamp stays zero, which to tf means "the newest", whatever the clocks say.
-        message = PoseStamped()
-        message.header.frame_id = self._settings.frame
-        point = message.pose.position
-        point.x, point.y, point.z = goal.position
-        message.pose.orientation = quaternion(goal.heading)
-        self._goals.publish(message)
+    def _report(self, progress: Progress) -> None:
+        if progress == self._reported:
+            return
+        if progress.reason and progress.reason != (self._reported and self._reported.reason):
+            self.get_logger().warning(f"{self._robot.name}: {progress.reason}")
+        self._reported = progress
+        self._progress.publish(String(data=codec.encode(progress)))
 
     def _share(self, pose: Pose) -> None:
-        self._shared = pose
         message = TransformStamped(child_frame_id=self._robot.name)
         message.header.frame_id = self._settings.frame
         shift = message.transform.translation
