@@ -37,9 +37,10 @@ def test_only_what_changed_is_called_for():
         "target-shelf",
         "heading-shelf",
     ]
-    remove, move = calls(keeper, [Target("shelf", (5, 4, 0), heading=1.0)])
+    move, remove = calls(keeper, [Target("shelf", (5, 4, 0), heading=1.0)])
     assert remove.request == 'name: "target-dock" type: MODEL'
-    assert move.request.count("position {x: 5 y: 4}") == 2
+    assert move.request.count("position {x: 5 y: 4 z: 0.0}") == 2
+    assert move.request.count("z: -1.0") == 1
 
 
 def test_after_a_failure_it_asks_what_is_there():
@@ -47,7 +48,8 @@ def test_after_a_failure_it_asks_what_is_there():
     calls(keeper, [])
     keeper.wanted = pads_for([DOCK])
     assert not keeper.on_reply(keeper.next_call(), "Service call timed out\n")
-    assert services(calls(keeper, [DOCK], present=["target-old"])) == ["create_multiple", "remove"]
+    made = calls(keeper, [DOCK], present=["target-old"])
+    assert services(made) == ["create_multiple", "set_pose_vector", "remove"]
 
 
 def test_a_name_stays_text_and_is_known_again():

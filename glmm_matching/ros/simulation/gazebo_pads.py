@@ -12,10 +12,11 @@ from glmm_matching import palette
 from glmm_matching.ros.simulation.sdf import VERSION, WORLD, scenery, shape
 from glmm_matching.scenario.model import Target
 
-Place = tuple[float, float, float]
-"""x, y and a heading."""
+Place = tuple[float, float, float, float]
+"""x, y, z and a heading."""
 
 _PAD, _ARROW = "target-", "heading-"
+_BURIED = 0.0, 0.0, -1.0, 0.0
 _BATCH = 50
 """Models in one call, whose request must fit on a command line."""
 
@@ -26,14 +27,14 @@ def pads_for(targets: Iterable[Target]) -> dict[str, Place]:
     for target in targets:
         if target.position:
             name, (x, y, _) = quote(target.name, safe="", errors="replace"), target.position
-            pads[_PAD + name] = x, y, 0.0
+            pads[_PAD + name] = x, y, 0.0, 0.0
             if target.heading is not None:
-                pads[_ARROW + name] = x, y, target.heading
+                pads[_ARROW + name] = x, y, 0.0, target.heading
     return pads
 
 
 def pad_model(name: str, place: Place, radius: float) -> Element:
-    model, link = scenery(name, (*place[:2], 0, 0, 0, place[2]))
+    model, link = scenery(name, (*place[:3], 0, 0, place[3]))
     if name.startswith(_PAD):
         disc = {"radius": 1.5 * radius, "length": 0.004}
         shape(link, "pad", "cylinder", disc, palette.POOR, (0, 0, 0.002, 0, 0, 0))
@@ -71,6 +72,7 @@ class PadKeeper:
         self.wanted: dict[str, Place] | None = None
         self._present: dict[str, Place | None] | None = None
         """What the world holds if the calls so far succeed. A survey tells no places."""
+        self._is_moving = False
 
     def forget(self) -> None:
         self._present = None
@@ -85,15 +87,19 @@ class PadKeeper:
             present.update({name: wanted[name] for name in new})
             models = (self._factory(name, wanted[name]) for name in new)
             return Call("create_multiple", "EntityFactory_V", " ".join(models))
-        if gone := next((name for name in present if name not in wanted), None):
-            del present[gone]
-            return Call("remove", "Entity", f'name: "{gone}" type: MODEL')
-        if moved := [name for name in present if present[name] != wanted[name]][:_BATCH]:
+        # A call takes a second and removes one model, so all that must go are buried first.
+        gone = next((name for name in present if name not in wanted), None)
+        moved = [name for name in present if present[name] != wanted.get(name, _BURIED)][:_BATCH]
+        self._is_moving = bool(moved) and not (gone and self._is_moving)
+        if self._is_moving:
             for name in moved:  # to the back of the queue, so that all get their turn
                 del present[name]
-                present[name] = wanted[name]
-            poses = (_pose(name, wanted[name]) for name in moved)
+                present[name] = wanted.get(name, _BURIED)
+            poses = (_pose(name, wanted.get(name, _BURIED)) for name in moved)
             return Call("set_pose_vector", "Pose_V", " ".join(poses))
+        if gone:
+            del present[gone]
+            return Call("remove", "Entity", f'name: "{gone}" type: MODEL')
         return None
 
     def on_reply(self, call: Call, reply: str) -> bool:
@@ -113,6 +119,6 @@ class PadKeeper:
 
 
 def _pose(name: str, place: Place) -> str:
-    x, y, heading = place
+    x, y, z, heading = place
     turn = f"z: {math.sin(heading / 2)} w: {math.cos(heading / 2)}"
-    return f'pose {{name: "{name}" position {{x: {x} y: {y}}} orientation {{{turn}}}}}'
+    return f'pose {{name: "{name}" position {{x: {x} y: {y} z: {z}}} orientation {{{turn}}}}}'
