@@ -1,7 +1,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import changes, comparison, processes, running
+from benchmarks import changes, comparison, driving, maps, processes, running
 
 PARTS = {
     "peers": comparison.peers,
@@ -9,6 +9,8 @@ PARTS = {
     "changes": changes.report,
     "running": running.report,
     "processes": processes.report,
+    "maps": maps.report,
+    "driving": driving.report,
 }
 
 
@@ -18,6 +20,7 @@ def main() -> None:
     parser.add_argument("--sizes", type=int, nargs="+", choices=comparison.CASES, metavar="N")
     parser.add_argument("--cases", type=int, help="at most this many seeds for each size")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the peers' times")
+    parser.add_argument("--maps", type=Path, metavar="FOLDER", help="Nav2 maps to drive on")
     options = parser.parse_args()
     if unknown := set(options.parts) - PARTS.keys():
         parser.error(f"unknown part: {', '.join(unknown)}")

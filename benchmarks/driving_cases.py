@@ -2,7 +2,9 @@
 
 import cmath
 import math
+from argparse import Namespace
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -14,6 +16,7 @@ from glmm_matching.maps.clearance import clearance_of
 from glmm_matching.maps.grid import Grid, Points
 from glmm_matching.maps.planner import Planner
 from glmm_matching.scenario.model import Network, Target
+from glmm_matching.share import share_path
 from glmm_matching.sim.driving import Floor
 
 BUILD = Build(radius=0.18, speed=0.5, tolerance=0.1)
@@ -50,6 +53,15 @@ class Case:
         false = sum(not _is_at(floor.poses[robot], self.targets[robot]) for robot in arrived)
         gap = min(floor.least_gap, floor.least_wall_gap)
         return Outcome(len(arrived) == len(self.targets), false, gap, floor.time)
+
+
+def map_files(options: Namespace) -> list[Path]:
+    """Return the Nav2 maps in the folder that was given, or else the shipped one."""
+    if not options.maps:
+        return [Path(share_path("config/office_map.yaml"))]
+    if not (files := sorted(options.maps.glob("*.yaml"))):
+        raise SystemExit(f"--maps: {options.maps} has no map files")
+    return files
 
 
 def on_map(grid: Grid, seed: int) -> Case:

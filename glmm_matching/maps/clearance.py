@@ -55,7 +55,8 @@ class Clearance:
             room = self.at(starts[going] + gone[going] * courses[going]) - radius
             is_clear[going] = room >= 0
             goes_on = (room >= 0) & (gone[going] + room < lengths[going])
-            gone[going] = np.minimum(gone[going] + np.maximum(room, least_step), lengths[going])
+            steps = np.maximum(half_chord(room + radius, radius), least_step)
+            gone[going] = np.minimum(gone[going] + steps, lengths[going])
             going = going[goes_on]
         return is_clear
 

@@ -15,6 +15,7 @@ from glmm_matching.maps.clearance import Clearance, as_pairs, clearance_of, half
 from glmm_matching.maps.grid import Grid, Mask, Points
 from glmm_matching.maps.roadmap import Indices, Roadmap
 from glmm_matching.maps.search import Search
+from glmm_matching.maps.ways import Ways
 
 Place = Sequence[float]
 """x, y and maybe z, which is ignored."""
@@ -22,6 +23,8 @@ Result = TypeVar("Result")
 
 _RAMPS = 24
 """How many of the nearest points of the roadmap a start or a goal is joined to."""
+_BATCH = 250
+"""Goals to a search, so that no single step grows long."""
 _FARTHEST_MOVE = 2.0
 """Radii by which a place in a wall's margin may be moved to free ground."""
 
@@ -45,7 +48,13 @@ class Planner:
         """Return the length of the way to each goal, or inf where there is none."""
         check_place(self.grid, start, "the start")
         ends = np.array([complex(*goal[:2]) for goal in goals], dtype=complex)
-        return self._roads().lengths(complex(*start[:2]), ends)
+        lengths, roads = np.full(len(ends), math.inf), self._roads()
+        for first in range(0, len(ends), _BATCH):
+            batch = ends[first : first + _BATCH]
+            lengths[first : first + _BATCH] = roads.ways(complex(*start[:2]), batch).lengths(
+                len(batch)
+            )
+        return lengths
 
     def lengths_later(self, start: Place, goals: Sequence[Place]) -> "Future[Array]":
         """Return `lengths` as a future, which also carries its InputError."""
@@ -54,8 +63,11 @@ class Planner:
 
     def path(self, start: Place, goal: Place) -> list[tuple[float, float]] | None:
         """Return the corners of the way, both ends included, or None if there is no way."""
-        corners = self._roads().path(complex(*start[:2]), complex(*goal[:2]))
-        return None if corners is None else [(point.real, point.imag) for point in corners]
+        ends = np.array([complex(*start[:2]), complex(*goal[:2])])
+        if self.grid.is_closed(ends).any():
+            return None
+        corners = self._roads().ways(ends[0], ends[1:]).points.tolist()
+        return [(corner.real, corner.imag) for corner in corners] or None
 
     def _roads(self) -> "_Roads":
         with _building:
@@ -76,33 +88,19 @@ class _Roads:
         self._search = Search(roadmap)
         self._tree = KDTree(as_pairs(roadmap.points), balanced_tree=False, compact_nodes=False)
 
-    def lengths(self, start: complex, goals: Points) -> Array:
-        lengths = np.full(len(goals), math.inf)
+    def ways(self, start: complex, goals: Points) -> Ways:
+        """Return the ways to those goals that have one."""
         (is_open,) = np.nonzero(~self._clearance.grid.is_closed(goals))
         is_straight = self._is_straight(start, goals[is_open])
-        lengths[is_open[is_straight]] = np.abs(goals[is_open[is_straight]] - start)
+        between = dict.fromkeys(is_open[is_straight].tolist(), goals[:0])
         if (hidden := is_open[~is_straight]).size and self._tree.n:
             exits, ramps = self._ramps(goals[hidden])
-            best, _ = self._spread(start, exits[np.isfinite(ramps)])
-            lengths[hidden] = (best[exits] + ramps).min(axis=1)
-        return lengths
-
-    def path(self, start: complex, goal: complex) -> list[complex] | None:
-        if self._clearance.grid.is_closed(np.array([start, goal])).any():
-            return None
-        if self._is_straight(start, np.array([goal]))[0]:
-            return [start, goal]
-        if not self._tree.n:
-            return None
-        (exits,), (ramps,) = self._ramps(np.array([goal]))
-        best, before = self._spread(start, exits[np.isfinite(ramps)])
-        lengths = best[exits] + ramps
-        if lengths.min() == math.inf:
-            return None
-        nodes = [exits[np.argmin(lengths)]]
-        while before[nodes[-1]] >= 0:
-            nodes.append(before[nodes[-1]])
-        return self._taut(np.array([start, *self._roadmap.points[nodes[::-1]], goal]))
+            best, before = self._spread(start, exits[np.isfinite(ramps)])
+            for goal, nodes, lengths in zip(hidden, exits, best[exits] + ramps, strict=True):
+                if lengths.min() < math.inf:
+                    between[goal] = self._roadmap.points[_chain(before, nodes[lengths.argmin()])]
+        lines = {goal: np.r_[start, points, goals[goal]] for goal, points in between.items()}
+        return Ways(lines).pulled_taut(self._clearance, self._roadmap.least_clearance)
 
     def _is_straight(self, start: complex, goals: Points) -> Mask:
         sees = self._clearance.sees(np.array([start]), goals, self._roadmap.least_clearance)
@@ -127,10 +125,9 @@ class _Roads:
             is_clear[index, np.argmax(is_near)] = is_near.any()
         return nodes, np.where(is_clear, lengths, math.inf)
 
-    def _taut(self, points: Points) -> list[complex]:
-        """Leave out each point that a straight leg can skip."""
-        corners, least = [0], self._roadmap.least_clearance
-        while (last := corners[-1]) < len(points) - 1:
-            is_seen = self._clearance.sees(points[last : last + 1], points[last + 1 :][:64], least)
-            corners.append(last + 1 + int(np.flatnonzero(is_seen).max(initial=0)))
-        return points[corners].tolist()
+
+def _chain(before: Indices, last: int) -> list[int]:
+    nodes = [last]
+    while before[nodes[-1]] >= 0:
+        nodes.append(before[nodes[-1]])
+    return nodes[::-1]

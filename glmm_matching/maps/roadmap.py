@@ -16,7 +16,7 @@ Indices = NDArray[np.intp]
 _MOVES = [(x, y) for x in range(-3, 4) for y in range(-3, 4) if math.gcd(x, y) == 1]
 """32 directions. A straight way in any other is at most 1.3% longer along them."""
 _SHORT_MOVES = [(x, y) for x, y in _MOVES if max(abs(x), abs(y)) < 3]
-_BAND = 2.5
+_BAND = 3.0
 """How far a lattice reaches beyond the walls' margin, in its own pitches."""
 _ACROSS = 32
 """The coarsest lattice has about this many points along the map's longer side."""
@@ -75,9 +75,10 @@ class Roadmap:
             clearances = self._clearance.at(self._positions(keys), limit)
             is_kept = (clearances >= self._radius) & (clearances < limit)
             yield _Lattice(stride, keys[is_kept], clearances[is_kept])
-            # A point stands for four of the next lattice, up to 0.71 of its pitch away.
+            # A point stands for four of the next lattice, up to 0.71 of its pitch away, and through
+            # them for those of all finer ones, up to twice as far.
             room = (clearances - self._radius) / pitch
-            keys = keys[(room > -0.71) & (room < _BAND / 2 + 0.71)]
+            keys = keys[(room > -1.42) & (room < _BAND / 2 + 0.71)]
             stride //= 2
             keys = np.sort(np.add.outer(stride * np.array([0, 1, _ROW, _ROW + 1]), keys), axis=None)
 

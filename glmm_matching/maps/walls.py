@@ -17,16 +17,17 @@ class Box(NamedTuple):
     yaw: float
 
 
-def rectangles(grid: Grid) -> list[Box]:
+def rectangles(grid: Grid, radius: float = 0.0) -> list[Box]:
     """Return boxes that cover no open cell, and each closed cell that borders on one.
 
-    Unknown cells count, as they do for paths. What no robot could touch is mostly left out.
+    Unknown cells count, as they do for paths. What no robot could touch is mostly left out. Given
+    the robots' radius, boxes also cover slits narrower than that, and so are far fewer.
     """
     closed = grid.closed
     beside_open = np.pad(~closed, 1)
     beside_open = beside_open[:-2] | beside_open[1:-1] | beside_open[2:]
     bare = closed & (beside_open[:, :-2] | beside_open[:, 1:-1] | beside_open[:, 2:])
-    solid = bare | (grid.cells > 0) & closed
+    solid = _filled(closed, int(radius / grid.resolution))
     boxes = []
     for row, column in np.argwhere(bare).tolist():
         if not bare[row, column]:
@@ -39,6 +40,16 @@ def rectangles(grid: Grid) -> list[Box]:
         length, width = (grid.resolution * (span.stop - span.start) for span in (columns, rows))
         boxes.append(Box(centre.real, centre.imag, length, width, grid.origin[2]))
     return boxes
+
+
+def _filled(closed: Mask, width: int) -> Mask:
+    """Return the closed cells, and the open ones in slits of at most this width."""
+    if not width:
+        return closed
+    from scipy.ndimage import maximum_filter, minimum_filter
+
+    size = width // 2 * 2 + 1
+    return minimum_filter(maximum_filter(closed, size), size)
 
 
 def _grown(solid: Mask, row: int, column: int) -> tuple[slice, slice]:

@@ -13,6 +13,7 @@ from PIL import Image
 
 from glmm_matching import palette
 from glmm_matching.plots.field import Field
+from glmm_matching.plots.floor_plan import FloorPlan, floor_plan
 from glmm_matching.plots.history import Frame
 from glmm_matching.scenario.model import Scenario
 
@@ -27,19 +28,20 @@ def animation(scenario: Scenario, frames: Sequence[Frame], file: BinaryIO) -> No
     head = decided if decided < _MOST_FRAMES else 0
     chosen = [*frames[:head], *frames[head:-1:stride], frames[-1]]
     seconds = [b.time - a.time for a, b in pairwise(chosen)] + [_LAST_FRAME_SECONDS]
-    first, *rest = (_picture(scenario, chosen[: i + 1]) for i in range(len(chosen)))
+    plan = floor_plan(scenario)
+    first, *rest = (_picture(scenario, plan, chosen[: i + 1]) for i in range(len(chosen)))
     durations = [round(1000 * each) for each in seconds]
     first.save(file, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
 
 
-def _picture(scenario: Scenario, past: Sequence[Frame]) -> Image.Image:
-    frame, figure = past[-1], Figure(figsize=(5.4, 5.2), dpi=90)
+def _picture(scenario: Scenario, plan: FloorPlan | None, past: Sequence[Frame]) -> Image.Image:
+    frame, figure = past[-1], Figure(figsize=(7 if plan and plan.is_wide else 5.4, 5.2), dpi=90)
     axes = figure.add_axes((0.13, 0.09, 0.83, 0.84))
     for name, colour in palette.of_robots(frame.poses).items():
         trail = np.array([each.poses[name][:2] for each in past])
         axes.plot(*trail.T, color=colour, linewidth=4, alpha=0.15)
     status = frame.status
-    Field(axes, replace(scenario, targets=status.targets)).draw(
+    Field(axes, replace(scenario, targets=status.targets), plan).draw(
         status.pairs,
         {name: pose.position for name, pose in frame.poses.items()},
     )

@@ -6,14 +6,15 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from glmm_matching import palette
+from glmm_matching.plots.floor_plan import FloorPlan
 from glmm_matching.scenario.model import Point, Scenario
 
 MOST_LABELS = 60
 
 
 class Field:
-    def __init__(self, axes: Axes, scenario: Scenario) -> None:
-        self._axes, self._scenario = axes, scenario
+    def __init__(self, axes: Axes, scenario: Scenario, plan: FloorPlan | None = None) -> None:
+        self._axes, self._scenario, self._plan = axes, scenario, plan
         self._colours = palette.of_robots(robot.name for robot in scenario.robots)
         self._starts = {robot.name: robot.position for robot in scenario.robots if robot.position}
         self._targets = {t.name: t.position for t in scenario.targets if t.position}
@@ -24,10 +25,12 @@ class Field:
         shares: Mapping[str, Mapping[str, float]],
         places: Mapping[str, Point] | None = None,
     ) -> None:
-        """Draw each share as a line, the firmer the larger it is."""
+        """Draw each share as a line, the firmer the larger it is. A whole one follows the map."""
         axes, places = self._axes, places or self._starts
         (x, y), side = self._scenario.bounds()
         axes.set(xlim=(x - 0.6 * side, x + 0.6 * side), ylim=(y - 0.6 * side, y + 0.6 * side))
+        if self._plan:
+            self._plan.draw(axes)
         axes.set(aspect="equal", xlabel="x (m)", ylabel="y (m)")
         links = [(places[a][:2], places[b][:2]) for a, b in self._scenario.network.edges]
         style = {"linewidths": 0.7, "linestyles": "dotted", "alpha": 0.3 if self._is_crowded else 1}
@@ -35,7 +38,8 @@ class Field:
         for robot, row in shares.items():
             for target in row.keys() & self._targets.keys():
                 ends, share = (places[robot], self._targets[target]), row[target]
-                xs, ys, _ = zip(*ends, strict=True)
+                way = self._plan.way(robot, *ends) if self._plan and share == 1 else None
+                xs, ys = zip(*way or [end[:2] for end in ends], strict=True)
                 axes.plot(xs, ys, color=self._colours[robot], alpha=share, lw=0.5 + 2 * share)
         for name, position in self._targets.items():
             self._mark(name, position, "s", palette.GREY, rise=-17)

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from glmm_matching import palette
 from glmm_matching.matching.result import Result
 from glmm_matching.plots.field import MOST_LABELS, Field
+from glmm_matching.plots.floor_plan import floor_plan
 from glmm_matching.plots.history import History
 from glmm_matching.scenario.model import Scenario
 
@@ -18,7 +19,8 @@ def summary(scenario: Scenario, result: Result, history: History) -> Figure:
     matching, shares = figure.add_subplot(grid[:, 0]), figure.add_subplot(grid[0, 1])
     gaps = figure.add_subplot(grid[1, 1], sharex=shares)
     if scenario.has_positions:
-        Field(matching, scenario).draw({r: {t: 1.0} for r, t in result.assignment.items() if t})
+        pairs = {robot: {target: 1.0} for robot, target in result.assignment.items() if target}
+        Field(matching, scenario, floor_plan(scenario)).draw(pairs)
     else:
         _draw_matrix(matching, scenario, result)
     verdict = "certified" if result.certified else "not certified"

@@ -8,15 +8,17 @@ from geometry_msgs.msg import PoseStamped, TransformStamped, Twist, TwistStamped
 from nav_msgs.msg import Path
 from rclpy.duration import Duration
 from rclpy.serialization import deserialize_message
-from std_msgs.msg import String
+from std_msgs.msg import Bool, String
 
-from glmm_matching.driving.pilot import PERIOD, Build, Pilot
+from glmm_matching.driving.body import Pose
+from glmm_matching.driving.pilot import HEADING_TOLERANCE, PERIOD, Build, Pilot
 from glmm_matching.driving.track import STILL, Velocity
 from glmm_matching.driving.traffic import Notice, Place
 from glmm_matching.errands.messages import Errand, Progress, Stage
 from glmm_matching.errors import InputError
 from glmm_matching.maps.grid import load_map
 from glmm_matching.matching import codec
+from glmm_matching.navigation.cadence import pose_is_near
 from glmm_matching.radio.wave import BadMessageError
 from glmm_matching.ros import qos
 from glmm_matching.ros.node import FleetNode
@@ -62,6 +64,7 @@ class FollowerNode(FleetNode):
         self._notices = self.create_publisher(String, notices, qos.REPEATED)
         self.create_subscription(String, notices, self._on_notice, qos.REPEATED, raw=True)
         self.create_subscription(String, topics.errands(own), self._on_errand, qos.LATCHED)
+        self.create_subscription(Bool, topics.overruled(own), self._on_overruled, qos.LATCHED)
         self.listen(PoseStamped, robot.topic("goal_pose"), self._on_goal, qos.RELIABLE)
         if settings.watch_poses:
             poses = topics.of("poses")
@@ -83,7 +86,10 @@ class FollowerNode(FleetNode):
         self._source.forget()
         self._goals_from = -math.inf
         """The time from which a goal_pose counts. While an errand has a target, none does."""
+        self._ignored: tuple[float, PoseStamped] = -math.inf, PoseStamped()
         self._own_goal: Target | None = None
+        self._errand: Errand | None = None
+        self._is_overruled = False
 
     def stop(self) -> None:
         self._drive(STILL)
@@ -95,24 +101,48 @@ class FollowerNode(FleetNode):
         except BadMessageError:
             self.complain(f"{self.topics.errands(self._robot.namespace)}: dropped a bad errand")
             return
+        if errand != self._errand:
+            self._errand, self._is_overruled = errand, False
+            self._take(errand)
+
+    def _on_overruled(self, message: Bool) -> None:
+        """The goal publisher has lost the agent, or found it again."""
+        if self._errand and message.data != self._is_overruled:
+            self._is_overruled = message.data
+            self._take(Errand(0, None) if message.data else self._errand)
+            if message.data:
+                self._goals_from, (heard_at, goal) = -math.inf, self._ignored
+                if self.now() - heard_at < _ECHO:  # it has overtaken this message
+                    self._on_goal(goal)
+
+    def _take(self, errand: Errand) -> None:
         self._own_goal = None
         self._goals_from = math.inf if errand.target else self.now() + _ECHO
         self._pilot.take(errand)
 
     def _on_goal(self, message: PoseStamped) -> None:
         if self.now() < self._goals_from:
+            self._ignored = self.now(), message
             return
         x, y = message.pose.position.x, message.pose.position.y
         heading, what = heading_of(message.pose.orientation), f"the goal of {self._robot.name}"
         try:
             self.require_frame(message.header.frame_id, what)
-            if not all(abs(axis) <= MAX_COORDINATE for axis in (x, y)):
-                raise InputError(f"{what} is at {x, y}, which is no place")
-            heading_or_any = heading if math.isfinite(heading) else None
-            self._own_goal = Target("goal_pose", (x, y, 0.0), heading=heading_or_any)
+            if not all(abs(number) <= MAX_COORDINATE for number in (x, y, heading)):
+                raise InputError(f"{what} is at {x, y}, heading {heading}, which is no place")
+            self._own_goal = Target("goal_pose", (x, y, 0.0), heading=heading)
         except InputError as error:
             self._own_goal = None
             self.complain(error)
+        pose = self._source.pose
+        if (
+            self._own_goal
+            and pose
+            and pose_is_near(
+                pose, Pose(x, y, pose.z, heading), self._settings.tolerance, HEADING_TOLERANCE
+            )
+        ):
+            self._own_goal = None  # that is how a goal topic says stop
         if (progress := self._pilot.progress) and progress.stage is Stage.FAILED:
             self._pilot.take(Errand(0, None))  # so that the same goal is tried again
         self._pilot.take(Errand(0, self._own_goal))
