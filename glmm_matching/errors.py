@@ -1,4 +1,4 @@
-"""The error that a user can mend."""
+"""The errors that a user can mend."""
 
 import difflib
 from collections.abc import Iterable
@@ -6,6 +6,10 @@ from collections.abc import Iterable
 
 class InputError(ValueError):
     """Bad input. The message names the place and the cause."""
+
+
+class NoAnswerError(Exception):
+    """A running fleet was expected, and has not answered in time."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
