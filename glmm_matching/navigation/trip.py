@@ -41,9 +41,20 @@ class Attempt:
     goal: Goal | None
     pose: Pose
     sent_at: float
-    is_replacement: bool
+    replaced: Pose | None
+    """Where the robot was still heading."""
     lacked_pose: bool
     answer: Answer = Answer.NONE
+
+    @property
+    def is_open(self) -> bool:
+        return self.answer in (Answer.NONE, Answer.ACCEPTED)
+
+    def may_end_on_old_path(self, now: float, pose: Pose) -> bool:
+        """Nav2 takes the end of the old path for the new goal, until it has planned again."""
+        if self.replaced is None or now - self.sent_at > _OLD_PATH:
+            return False
+        return math.dist(pose[:2], self.replaced[:2]) <= 2 * NAV2_REACH
 
 
 class Trip:
@@ -53,12 +64,13 @@ class Trip:
         self._tolerance, self._by_topic = tolerance, by_topic
         self.goal: Goal | None = None
         self.attempt: Attempt | None = None
+        self._newest: Attempt | None = None
+        """Also if it was for another target."""
         self.has_order = False
         self._not_before = -math.inf
         self._start_over(-math.inf)
 
     def _start_over(self, now: float) -> None:
-        self._is_replacing = bool(self.attempt and self.attempt.answer is not Answer.ENDED)
         self.attempt = None
         self._started_at = self._changed_at = now
         self._is_lost = self._was_rejected = self._has_arrived = False
@@ -90,15 +102,12 @@ class Trip:
             sent = goal.pose_from(pose, max(self._tolerance, NAV2_REACH))
         else:
             return None
-        if last:
-            self._is_replacing = last.answer is not Answer.ENDED
-        elif goal is None:
+        if last is None and goal is None:
             self._started_at = now
+        replaced = self._newest.pose if self._newest and self._newest.is_open else None
         lacked_pose = pose is None and goal is not None and goal.heading is None
-        self.attempt, self._is_lost = (
-            Attempt(goal, sent, now, self._is_replacing, lacked_pose),
-            False,
-        )
+        self.attempt = self._newest = Attempt(goal, sent, now, replaced, lacked_pose)
+        self._is_lost = False
         return self.attempt
 
     def _needs_another(
@@ -141,7 +150,7 @@ class Trip:
             return
         distance = attempt.goal.distance(pose.position) if pose else 0.0
         is_short = distance > max(self._tolerance, NAV2_REACH)
-        if is_short and attempt.is_replacement and now - attempt.sent_at < _OLD_PATH:
+        if is_short and pose and attempt.may_end_on_old_path(now, pose):
             self._is_lost = True
             return
         self._reached = attempt.goal

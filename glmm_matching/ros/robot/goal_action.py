@@ -1,21 +1,24 @@
-"""Goals as Nav2's action NavigateToPose."""
+"""Goals as Nav2's action NavigateToPose.
+
+The action's three services are called directly. rclpy's ActionClient would unpack Nav2's hundred
+feedback messages a second, and cannot cancel a goal that was sent before a restart.
+"""
 
 import math
 import time
 import uuid
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from action_msgs.msg import GoalInfo, GoalStatus
 from action_msgs.srv import CancelGoal
-from rclpy.action import ActionClient
 from unique_identifier_msgs.msg import UUID
 
 from glmm_matching.driving.body import Pose
 from glmm_matching.errors import InputError
 from glmm_matching.navigation.nav2_errors import CANCELLED, abort_reason
-from glmm_matching.navigation.trip import Answer, Attempt, Trip
-from glmm_matching.ros import qos
+from glmm_matching.navigation.trip import Attempt, Trip
 from glmm_matching.ros.node import FleetNode
 from glmm_matching.ros.robot.navigator import RUNNING, Navigator, stamped
 from glmm_matching.ros.settings.goal_publisher import GoalPublisherSettings
@@ -29,6 +32,25 @@ _PREEMPTION = 0.5
 _LAST_WORDS = 0.15
 
 
+class _Service:
+    def __init__(self, node: FleetNode, kind: Any, action: str, name: str) -> None:
+        self._client = node.create_client(kind, f"{action}/_action/{name}")
+        self._kind, self._pending = kind, None
+
+    @property
+    def is_ready(self) -> bool:
+        return self._client.service_is_ready()
+
+    def call(self, on_answer: Callable[[Any], None] | None = None, **fields: Any) -> None:
+        """Only the newest call is waited for, so a dead server leaves nothing behind."""
+        if self._pending is not None:
+            self._client.remove_pending_request(self._pending)
+        future = self._client.call_async(self._kind.Request(**fields))
+        if on_answer:
+            future.add_done_callback(lambda done: on_answer(done.result()))
+        self._pending = future
+
+
 class GoalAction:
     def __init__(self, node: FleetNode, robot: RobotSpec, settings: GoalPublisherSettings) -> None:
         try:
@@ -40,10 +62,9 @@ class GoalAction:
             ) from error
         self._node, self._settings, self._kind = node, settings, NavigateToPose
         self._name = name = robot.topic(settings.goal_action)
-        self._client = ActionClient(node, NavigateToPose, name, feedback_sub_qos_profile=qos.NEWEST)
-        # The action's client can cancel only what it has sent itself, and has had an answer to.
-        self._canceller = node.create_client(CancelGoal, f"{name}/_action/cancel_goal")
-        self._cancels: list[Any] = []
+        self._sender = _Service(node, NavigateToPose.Impl.SendGoalService, name, "send_goal")
+        self._asker = _Service(node, NavigateToPose.Impl.GetResultService, name, "get_result")
+        self._canceller = _Service(node, CancelGoal, name, "cancel_goal")
         self._navigator = Navigator(node, name, lambda: self.trip.on_restart())
         self._is_ready = False
         self._sent: tuple[Attempt, bytes] | None = None
@@ -60,7 +81,7 @@ class GoalAction:
 
     def look(self, now: float) -> None:
         self._navigator.look()
-        self._is_ready = self._client.server_is_ready()
+        self._is_ready = all(s.is_ready for s in (self._sender, self._asker, self._canceller))
 
     def step(self, now: float, pose: Pose | None) -> None:
         self._pose = pose
@@ -73,7 +94,7 @@ class GoalAction:
 
     def stop(self, pose: Pose | None) -> None:
         goals = self._running()
-        if self._sent and self._sent[0].answer in (Answer.NONE, Answer.ACCEPTED):
+        if self._sent and self._sent[0].is_open:
             goals.add(self._sent[1])
         # Twice, since the first may overtake a goal that has only just been sent.
         for _ in range(2 if goals else 0):
@@ -92,26 +113,22 @@ class GoalAction:
         return self._running() - {self._sent[1]} if now - attempt.sent_at > _PREEMPTION else set()
 
     def _cancel(self, goals: set[bytes]) -> None:
-        for unanswered in self._cancels:
-            self._canceller.remove_pending_request(unanswered)
-        infos = [GoalInfo(goal_id=UUID(uuid=list(goal))) for goal in goals]
-        self._cancels = [self._canceller.call_async(CancelGoal.Request(goal_info=i)) for i in infos]
+        for goal in goals:
+            self._canceller.call(goal_info=GoalInfo(goal_id=UUID(uuid=list(goal))))
 
     def _send(self, attempt: Attempt) -> None:
         identity = _MARK + uuid.uuid4().bytes[len(_MARK) :]
-        self._sent = attempt, identity
+        self._sent, goal_id = (attempt, identity), UUID(uuid=list(identity))
         goal = self._kind.Goal(pose=stamped(attempt.pose, self._settings.frame))
-        answer = self._client.send_goal_async(goal, goal_uuid=UUID(uuid=list(identity)))
-        answer.add_done_callback(partial(self._on_answer, attempt))
+        self._sender.call(partial(self._on_answer, attempt, goal_id), goal_id=goal_id, goal=goal)
 
-    def _on_answer(self, attempt: Attempt, future: Any) -> None:
-        handle = future.result()
-        self.trip.on_answer(attempt, handle.accepted)
-        if handle.accepted:
-            handle.get_result_async().add_done_callback(partial(self._on_result, attempt))
+    def _on_answer(self, attempt: Attempt, goal_id: UUID, answer: Any) -> None:
+        self.trip.on_answer(attempt, answer.accepted)
+        if answer.accepted:
+            self._asker.call(partial(self._on_result, attempt), goal_id=goal_id)
 
-    def _on_result(self, attempt: Attempt, future: Any) -> None:
-        status, result, now = future.result().status, future.result().result, self._node.now()
+    def _on_result(self, attempt: Attempt, answer: Any) -> None:
+        status, result, now = answer.status, answer.result, self._node.now()
         if status == GoalStatus.STATUS_SUCCEEDED:
             self.trip.on_success(attempt, now, self._pose)
         elif status == GoalStatus.STATUS_CANCELED:
