@@ -233,3 +233,12 @@ def test_random_cases(seed):
     outcome = (formation_change(seed) if seed > 6 else on_map(office, seed)).play()
     assert (outcome.has_arrived, outcome.false_arrivals) == (True, 0)
     assert outcome.least_gap > 0
+
+
+def test_an_idle_robot_that_has_made_room_stays_where_it_is_driven_later():
+    floor = floor_with([(1, 1.1), (2.3, 1.1)], [(3.5, 1.1)], two_rooms(0.6, 0.6))
+    assert_arrive(floor, [(3.5, 1.1), (2.3, 1.1)])
+    floor.poses["r1"] = moved = Pose(0.5, 0.5, 0, 0)
+    for _ in range(100):
+        floor.step()
+    assert floor.poses["r1"] == moved

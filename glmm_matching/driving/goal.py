@@ -53,7 +53,7 @@ def free_spot(
     parked = Lines(
         [other.position if other.is_fixed or other.goal is None else other.goal]
         for other in others
-        if not other.is_gone and (other.is_fixed or other.has_arrived)
+        if not other.is_gone and (other.is_fixed or other.is_in_place)
     )
 
     def fitting(points: Points) -> Points:

@@ -62,7 +62,8 @@ class Guide:
         """Return roughly how far there is still to go."""
         distances = abs(self.points - here)
         nearest = int(distances.argmin())
-        return float(distances[nearest]) + STEP * (len(distances) - 1 - nearest)
+        unsampled = abs(self.corners[-1] - self.points[-1])
+        return float(distances[nearest] + unsampled) + STEP * (len(distances) - 1 - nearest)
 
     def _find(self, start: complex, goal: complex, closed: list[complex]) -> Corners:
         grid, radius = self._grid, self._radius

@@ -57,8 +57,7 @@ class Navigator:
         self.ticket = math.inf
         """Finite while the robot wants to follow its guide."""
         self.route = NOWHERE
-        self.drivable = 0
-        """How many samples of the claim no other claim crosses."""
+        """Beyond the claim, what robots of lower rank are asked to clear."""
 
     @property
     def is_dodging(self) -> bool:
@@ -191,7 +190,7 @@ class Navigator:
         if len(points) < held:
             points = track.points[:held]
         if not points.size:
-            self.route, self.drivable = NOWHERE, 0
+            self.route = NOWHERE
             return
         # Claims that were made at the same time can cross. Neither is used, and the lesser goes.
         claims = Lines(other.claim for other in ground.others if not other.is_gone)
@@ -212,4 +211,4 @@ class Navigator:
         unhindered = free if free == len(points) else free - _HOLDING_BACK
         track.claim(max(held, min(wanted, allowed, unhindered)), now)
         self.route = points[len(track.stamps) : min(allowed, len(track.stamps) + _ASKED)]
-        self.drivable = min(free, len(track.stamps))
+        track.uncontested = free

@@ -11,6 +11,7 @@ from glmm_matching.driving.detour import REACH
 from glmm_matching.driving.goal import Goal, free_spot, place_at
 from glmm_matching.driving.ground import Walls
 from glmm_matching.driving.guide import Guide, Later
+from glmm_matching.driving.headway import Headway
 from glmm_matching.driving.lines import STEP, Lines, corners_of
 from glmm_matching.driving.navigator import Navigator
 from glmm_matching.driving.track import STILL, Track, Velocity, turn_rate
@@ -24,7 +25,7 @@ HEADING_TOLERANCE = 0.1
 
 # Seconds.
 _THINKING, _HEARTBEAT = 0.19, 1.0
-_STALLED_AFTER = 2.0
+_LONGEST_LAG = 60.0
 _LEFT_ALONE = 5.0
 """An arrived robot that someone drove away goes back once it has stood for this long."""
 _TAKEN_PATIENCE = 10.0
@@ -52,6 +53,7 @@ class Pilot:
     ) -> None:
         self._name, self._radius = name, build.radius
         self._speed, self._tolerance = build.speed / build.radius, build.tolerance / build.radius
+        self._longest_claim = max(REACH, 2.5 * self._speed)
         self.traffic = Traffic(name, build.radius, self._speed, fleet)
         self._walls, self._guide = Walls(grid, build.radius), Guide(grid, build.radius, later)
         self._track = Track(self._speed, self._tolerance / 5)
@@ -63,9 +65,8 @@ class Pilot:
         self._spot: complex | None = None
         self._is_turning = self._is_settled = False
         """In place, and at last facing the right way too."""
-        self._here = self._rested_at = complex(math.inf)
-        self._room = self._lag = self._waited = self._standing = 0.0
-        self._least_left = math.inf
+        self._here, self._room, self._blind_for = complex(math.inf), 0.0, 0.0
+        self._headway = Headway()
         self._thought_at = self._told_at = -math.inf
 
     @property
@@ -74,7 +75,8 @@ class Pilot:
             return None
         if self._failure:
             return Progress(self._errand.number, Stage.FAILED, self._failure)
-        return Progress(self._errand.number, Stage.ARRIVED if self._has_arrived else Stage.DRIVING)
+        has_arrived = self._is_settled and self._is_at_goal
+        return Progress(self._errand.number, Stage.ARRIVED if has_arrived else Stage.DRIVING)
 
     @property
     def path(self) -> list[Place]:
@@ -88,9 +90,8 @@ class Pilot:
         is_same = last and last.target and target and last.target.name == target.name
         if self._failure or not is_same:
             self._stop()
-        self._errand, self._failure, self._is_settled = errand, "", False
-        self._waited, self._least_left, self._spot = 0.0, math.inf, None
-        self._is_turning = False
+        self._errand, self._failure = errand, ""
+        self._start_afresh()
         if target and target.position:
             point = place_at(target, errand.place, self._radius, self._walls)
             self._goal = Goal(point, target.heading)
@@ -101,9 +102,11 @@ class Pilot:
         """Return the velocity, or None at rest, and any notice to send. A stale pose is None."""
         if pose is None:
             self._track.clear()
-            self._wait(PERIOD, _PATIENCE, "it has no pose")
+            self._blind_for += PERIOD
+            if self._blind_for > _PATIENCE and not self._is_settled:
+                self._fail("it has no pose")
             return None, None
-        self._here, notice = complex(pose.x, pose.y) / self._radius, None
+        self._here, self._blind_for, notice = complex(pose.x, pose.y) / self._radius, 0.0, None
         if not 0 <= now - self._thought_at < _THINKING:
             seconds, self._thought_at = min(max(now - self._thought_at, 0), 1), now
             self._think(now, pose, seconds)
@@ -111,84 +114,79 @@ class Pilot:
         return self._steer(now, pose), notice
 
     @property
-    def _has_arrived(self) -> bool:
-        goal = self._goal
-        return bool(goal and self._is_settled and abs(goal.point - self._here) <= self._tolerance)
+    def _is_at_goal(self) -> bool:
+        return bool(self._goal and abs(self._goal.point - self._here) <= self._tolerance)
 
     @property
     def _is_on_errand(self) -> bool:
         return bool(self._errand and self._errand.target and not self._failure)
 
-    @property
-    def _is_stalled(self) -> bool:
-        return self._standing > _STALLED_AFTER + 2 * self._lag
-
     def _think(self, now: float, pose: Pose, seconds: float) -> None:
-        here, navigator = self._here, self._navigator
+        here, navigator, headway = self._here, self._navigator, self._headway
         self.traffic.review(now)
-        self._lag = min(now - self.traffic.confirmed(here, now), 60)
-        self._standing += seconds
-        if not abs(here - self._rested_at) < 0.3:
-            self._rested_at, self._standing = here, 0.0
-        if self._is_settled and not self._has_arrived and self._standing > _LEFT_ALONE:
-            self._is_settled = False
-        if self._goal and not self._is_settled:
-            self._pursue(self._goal, pose, seconds)
+        lag = min(now - self.traffic.confirmed(here, now), _LONGEST_LAG)
+        headway.step(here, seconds, lag)
+        if self._is_settled:
+            headway.rest()
+            self._is_settled = self._is_at_goal or headway.standing < _LEFT_ALONE
+        if self._goal and not self._is_settled and (failure := self._pursue(self._goal, pose)):
+            self._fail(failure)
+        if self._is_settled and not self._is_on_errand:
+            self._stop()
         was_active = navigator.rank.ticket < math.inf
-        reach = min(self._speed * (self._lag + 0.9) + 1, max(REACH, 2.5 * self._speed))
-        navigator.think(now, here, reach, self._is_stalled)
+        # Enough to drive on until the next stretch is confirmed.
+        reach = min(self._speed * (lag + 0.9) + 1, self._longest_claim)
+        navigator.think(now, here, reach, headway.is_stalled)
         if navigator.is_dodging and not was_active:
             self._goal = self._goal or Goal(here, pose.heading)
-            self._is_turning = self._is_settled = False
-            self._standing, self._least_left = 0.0, math.inf
+            self._is_turning, self._is_settled, headway.standing = False, False, 0.0
         if self._track.stamps:
             ahead = np.append(here, self._track.points[: round((1 + self._speed / 2) / STEP)])
             near = Lines(other.claim for other in self.traffic.within(here, 4 + self._speed))
             self._room = min(self._walls.room(ahead).min(), near.distance(ahead).min() - 2)
 
-    def _pursue(self, goal: Goal, pose: Pose, seconds: float) -> None:
-        """Aim the guide at the goal, and see whether the robot has arrived or must give up."""
+    def _pursue(self, goal: Goal, pose: Pose) -> str:
+        """Aim the guide at the goal and see whether the robot is there. Return why to give up."""
         here, navigator, guide = self._here, self._navigator, self._guide
-        if reason := self._misfit(goal, pose):
-            return self._fail(reason)
         neighbours = self.traffic.within(goal.point, 3 + self._tolerance)
         spot = free_spot(goal.point, self._tolerance, self._walls, neighbours)
         if spot is None and free_spot(goal.point, self._tolerance, self._walls) is None:
-            return self._fail("the goal is too close to a wall for the robot")
-        owners = [o for o in neighbours if o.has_arrived and not o.is_fixed and _overlap(o, goal)]
-        if (owners or spot is None) and abs(goal.point - here) < REACH / 2:
-            self._rest()
-            names = _names(owners or neighbours)
-            patience = _PATIENCE if any(o.is_fixed for o in neighbours) else _TAKEN_PATIENCE
-            patience *= self._is_on_errand or navigator.is_dodging
-            return self._wait(seconds, patience, f"there is no room at the goal beside {names}")
+            return "the goal is too close to a wall for the robot"
+        owners = [o for o in neighbours if o.is_in_place and not o.is_fixed and _overlap(o, goal)]
+        if (owners or spot is None) and abs(goal.point - here) < self._longest_claim + REACH:
+            return self._wait_for_room(owners or neighbours)
         if self._spot is None or (spot is not None and abs(spot - self._spot) > 0.02):
             self._spot = goal.point if spot is None else spot
         if guide.update(here, self._spot):
-            self._least_left = math.inf
             navigator.replan()
         if guide.is_hopeless:
-            return self._fail("the map has no way to the goal")
+            is_walled = self._walls.room(np.array([here]))[0] <= -1
+            return "its pose is inside a wall" if is_walled else "the map has no way to the goal"
         self._is_turning = self._is_in_place(goal) and not navigator.is_dodging
         if self._is_turning:
             self._rest()
             self._is_settled = abs(_turn(goal, pose)) < HEADING_TOLERANCE / 2
         elif navigator.ticket == math.inf:
-            navigator.ticket, self._standing = self.traffic.next_ticket(), 0.0
+            navigator.ticket, self._headway.standing = self.traffic.next_ticket(), 0.0
             navigator.replan()
-        if self._is_settled:
-            self._waited = 0.0
-        elif guide.points.size and (left := guide.left(here)) < self._least_left - 1:
-            self._waited *= self._least_left == math.inf
-            self._least_left = left
-        else:
-            names = _names(self.traffic.within(here, 5))
-            reason = f"the way is blocked by {names}" if names else "it gets no nearer to the goal"
-            # Backing out of a long corridor takes time, and is not being stuck.
-            self._wait(seconds / (1 if self._is_stalled else 4), _PATIENCE, reason)
-        return None
+        if guide.points.size:
+            self._headway.drive(guide.left(here))
+        if self._headway.waited < _PATIENCE or self._is_settled:
+            return self._misfit(pose)
+        names = _names(self.traffic.within(here, 5))
+        return f"the way is blocked by {names}" if names else "it gets no nearer to the goal"
 
-    def _misfit(self, goal: Goal, pose: Pose) -> str:
+    def _wait_for_room(self, occupants: list[Other]) -> str:
+        self._rest()
+        self._headway.wait()
+        self._is_turning = False
+        patience = _PATIENCE if any(other.is_fixed for other in occupants) else _TAKEN_PATIENCE
+        is_worth_waiting = self._is_on_errand or self._navigator.is_dodging
+        if is_worth_waiting and self._headway.waited < patience:
+            return ""
+        return f"there is no room at the goal beside {_names(occupants)}"
+
+    def _misfit(self, pose: Pose) -> str:
         target = self._errand.target if self._errand and self._is_on_errand else None
         height = target.position[2] if target and target.position else pose.z
         # For a goal on the floor, the pose may be that of a marker on top of the robot.
@@ -205,21 +203,16 @@ class Pilot:
         assert self._spot is not None
         if abs(goal.point - self._here) > 0.97 * self._tolerance:
             return False
-        is_held_up = self._is_stalled and self._navigator.ticket < math.inf
-        is_close = abs(self._spot - self._here) < min(
-            max(self._room / 3, 0.04), self._tolerance / 2
-        )
+        is_held_up = self._headway.is_stalled and self._navigator.ticket < math.inf
+        precision = min(max(self._room / 3, 0.04), self._tolerance / 2)
+        is_close = abs(self._spot - self._here) < precision
         return bool(self._is_turning or is_held_up or (is_close and not self._track.stamps))
 
     def _steer(self, now: float, pose: Pose) -> Velocity | None:
         track, navigator, goal = self._track, self._navigator, self._goal
         if navigator.rank.ticket < math.inf:
-            count = min(
-                track.confirmed(self.traffic.confirmed(self._here, now)), navigator.drivable
-            )
-            before = len(track.points)
-            speed, turn = track.steer(self._here, pose.heading, count, self._room)
-            navigator.drivable -= before - len(track.points)
+            confirmed = self.traffic.confirmed(self._here, now)
+            speed, turn = track.steer(self._here, pose.heading, confirmed, self._room)
             return float(speed * self._radius), turn
         if goal and not self._is_settled:
             return (0.0, turn_rate(_turn(goal, pose))) if self._is_turning else STILL
@@ -243,21 +236,20 @@ class Pilot:
             ticket=None if rank.ticket == math.inf else int(rank.ticket),
             chain=rank.chain,
             goal=None if spot is None else self._places([spot])[0],
-            has_arrived=self._is_on_errand and self._has_arrived,
+            is_in_place=self._is_on_errand and self._is_turning and self._is_at_goal,
         )
-
-    def _wait(self, seconds: float, patience: float, reason: str) -> None:
-        if self._goal and not self._is_settled:
-            self._waited += seconds / (1 + self._lag / 4)
-            if self._waited > patience:
-                self._fail(reason)
 
     def _fail(self, reason: str) -> None:
         self._failure = self._failure or (reason if self._is_on_errand else "")
         self._stop()
 
+    def _start_afresh(self) -> None:
+        self._spot, self._is_turning, self._is_settled = None, False, False
+        self._headway.start_afresh()
+
     def _stop(self) -> None:
-        self._goal, self._spot, self._is_settled, self._waited = None, None, False, 0.0
+        self._goal = None
+        self._start_afresh()
         self._guide.clear()
         self._rest()
 

@@ -32,6 +32,8 @@ class Track:
         self._behind = 0j
         self.points = NOWHERE
         self.stamps: list[float] = []
+        self.uncontested = 0
+        """How many of the first samples no other robot's claim crosses."""
 
     def clear(self) -> None:
         self.points, self.stamps = NOWHERE, []
@@ -48,11 +50,9 @@ class Track:
     def claim(self, count: int, now: float) -> None:
         self.stamps = self.stamps[:count] + [now] * (count - len(self.stamps))
 
-    def confirmed(self, stamp: float) -> int:
-        return bisect_right(self.stamps, stamp)
-
-    def steer(self, here: complex, heading: float, count: int, room: float) -> Velocity:
-        """Drive along the first `count` samples, and drop those that are passed."""
+    def steer(self, here: complex, heading: float, confirmed: float, room: float) -> Velocity:
+        """Drive on what was claimed up to the `confirmed` time, and drop what is passed."""
+        count = min(bisect_right(self.stamps, confirmed), self.uncontested)
         slack = min(max(room / 4, _LEAST_SLACK), _MOST_SLACK)
         while count > 0:
             course = cmath.rect(1, cmath.phase(self.points[0] - self._behind))
@@ -73,7 +73,7 @@ class Track:
             if passed:
                 self._behind = complex(self.points[passed - 1])
                 self.points, self.stamps = self.points[passed:], self.stamps[passed:]
-                count -= passed
+                count, self.uncontested = count - passed, self.uncontested - passed
             if left > cut:
                 foresight = min(max(left, 0.5), max(1.5, 0.6 * self._speed))
                 error = cmath.phase(complex(foresight, -own.imag) * course / cmath.rect(1, heading))

@@ -34,7 +34,7 @@ class Notice:
     chain: tuple[str, ...] = ()
     goal: Place | None = None
     """Where it means to stay."""
-    has_arrived: bool = False
+    is_in_place: bool = False
 
 
 class Rank(NamedTuple):
@@ -59,7 +59,7 @@ class Other:
     rank: Rank
     heard_at: float
     goal: complex | None = None
-    has_arrived: bool = False
+    is_in_place: bool = False
     stamp: float | None = None
     """None for a robot that has no follower."""
     echo: float = -math.inf
@@ -99,7 +99,7 @@ class Traffic:
         route = claim + [self._point(place) for place in notice.route]
         other = Other(name, claim, route, Rank(ticket, len(notice.chain), notice.chain), now)
         other.goal = self._point(notice.goal) if notice.goal else None
-        other.has_arrived, other.stamp = notice.has_arrived, notice.stamp
+        other.is_in_place, other.stamp = notice.is_in_place, notice.stamp
         echo = notice.heard.get(self._name, -math.inf)
         other.echo = echo if self._started_at <= echo <= now else -math.inf
         # A first answer may take as long as the slowest radio.
