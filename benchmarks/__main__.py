@@ -1,12 +1,14 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import changes, comparison, driving, maps, processes, running
+from benchmarks import changes, comparison, convex, driving, maps, processes, running
 
 PARTS = {
     "peers": comparison.peers,
     "layouts": comparison.layouts,
     "changes": changes.report,
+    "convex": convex.report,
+    "admm": convex.beside_admm,
     "running": running.report,
     "processes": processes.report,
     "maps": maps.report,

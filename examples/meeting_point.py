@@ -6,7 +6,7 @@ On ROS 2:         ros2 launch glmm_matching problem.launch.py
 
 import numpy as np
 
-from glmm_matching.glmm import Gains, Graph, Linear, Problem, Quadratic, solve
+from glmm_matching.glmm import Graph, Problem, Quadratic, solve
 
 # Each robot's position, its range, and the box that it must keep in: lower and upper corner.
 ROBOTS = {
@@ -16,8 +16,6 @@ ROBOTS = {
     "r4": ((1, 6), 6.0, ((0, 0), (6, 8))),
 }
 
-GAINS = Gains(c=(2, 20), gamma_lambda=10, gamma_xi=4)
-
 
 def problem(robot: str) -> Problem:
     """Return one robot's private part: its squared way to the meeting point z, and its limits."""
@@ -25,18 +23,15 @@ def problem(robot: str) -> Problem:
     return Problem(
         size=2,
         objective=Quadratic(np.eye(2), -position),
-        inequalities=[
-            lambda z: ((z - position) @ (z - position) - reach**2) / reach,
-            Linear(-np.eye(2), lower),
-            Linear(np.eye(2), -upper),
-        ],
+        inequalities=[lambda z: (z - position) @ (z - position) - reach**2],
+        bounds=np.column_stack([lower, upper]),
         start=position,
     )
 
 
 if __name__ == "__main__":
-    ring = Graph([(0, 1), (1, 2), (2, 3), (3, 0)], delays=0.25)
-    solution = solve([problem(robot) for robot in ROBOTS], ring, gains=GAINS)
+    ring = Graph("ring", delays=0.25)
+    solution = solve([problem(robot) for robot in ROBOTS], ring)
     print(
         f"meet at {solution.z.round(4)} after {solution.times[-1]:.0f} s: {solution.status.value}"
     )

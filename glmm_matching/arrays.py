@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+EPSILON = float(np.finfo(float).eps)
 
 
 def to_wire_precision(values: Array, unit: float) -> Array:

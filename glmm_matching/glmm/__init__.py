@@ -8,9 +8,10 @@ from glmm_matching.errors import InputError
 from glmm_matching.glmm.functions import Function, Linear, Quadratic
 from glmm_matching.glmm.gains import Gains
 from glmm_matching.glmm.network import Graph
+from glmm_matching.glmm.optimality import Status
 from glmm_matching.glmm.problem import Problem
 from glmm_matching.glmm.residuals import Residuals
-from glmm_matching.glmm.solve import Solution, Status, solve
+from glmm_matching.glmm.solve import Progress, Solution, solve
 
 __all__ = [
     "Function",
@@ -19,6 +20,7 @@ __all__ = [
     "InputError",
     "Linear",
     "Problem",
+    "Progress",
     "Quadratic",
     "Residuals",
     "Solution",

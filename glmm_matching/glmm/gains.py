@@ -46,5 +46,9 @@ class Gains:
 
 
 def require_positive(name: str, value: float) -> None:
-    if not 0 < value < math.inf:
-        raise InputError(f"{name} must be positive and finite, got {value}")
+    try:
+        is_positive = bool(0 < value < math.inf)
+    except (TypeError, ValueError):
+        is_positive = False
+    if not is_positive:
+        raise InputError(f"{name} must be positive and finite, got {value!r}")

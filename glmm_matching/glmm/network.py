@@ -3,28 +3,41 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 
-from glmm_matching.errors import InputError
+import numpy as np
+
+from glmm_matching.errors import InputError, suggestion
 from glmm_matching.glmm.gains import require_positive
-from glmm_matching.graph import components
+from glmm_matching.graph import components, topology
 
 Edge = tuple[int, int]
+NAMES = ("ring", "line", "star", "complete")
 
 
 @dataclass(frozen=True)
 class Graph:
     """Undirected edges between agents 0 to N − 1, with their weights and delays.
 
+    `edges` are pairs, or one of `NAMES`, for any number of agents; a star's centre is agent 0.
     `weights` maps an edge to its a_ij; the others take `Gains.a`. `delays` is one number of
     seconds for all, or maps (sender, receiver) to T_ij; the others have none.
     """
 
-    edges: Iterable[Edge]
+    edges: Iterable[Edge] | str
     weights: Mapping[Edge, float] = field(default_factory=dict)
     delays: float | Mapping[Edge, float] = 0.0
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "edges", [tuple(edge) for edge in self.edges])
+        if not isinstance(self.edges, str):
+            object.__setattr__(self, "edges", _pairs(self.edges))
+        elif self.edges not in NAMES:
+            raise InputError(f"unknown graph '{self.edges}'; {suggestion(self.edges, NAMES)}")
+        if not isinstance(self.weights, Mapping):
+            raise InputError(
+                f"weights must map edges to numbers, got {self.weights!r}; "
+                "a delay is given as delays=..."
+            )
 
     def weight(self, i: int, j: int, default: float) -> float:
         return self.weights.get((i, j), self.weights.get((j, i), default))
@@ -37,12 +50,13 @@ class Graph:
     def neighbours(self, count: int) -> list[list[int]]:
         """Return each agent's neighbours, after checking the graph against `count` agents."""
         found: list[set[int]] = [set() for _ in range(count)]
-        for edge in self.edges:
-            if len(edge) != 2 or edge[0] == edge[1] or not all(e in range(count) for e in edge):
+        edges = topology(self.edges, count) if isinstance(self.edges, str) else self.edges
+        for edge in edges:
+            if edge[0] == edge[1] or not all(e in range(count) for e in edge):
                 raise InputError(f"edge {edge} does not join two of the agents 0 to {count - 1}")
             found[edge[0]].add(edge[1])
             found[edge[1]].add(edge[0])
-        pieces = components(range(count), self.edges)
+        pieces = components(range(count), edges)
         if len(pieces) > 1:
             raise InputError(f"the graph is in pieces: {pieces}")
         self._check_labels({(i, j) for i in range(count) for j in found[i]})
@@ -59,5 +73,24 @@ class Graph:
             if self.weights.get((j, i), weight) != weight:
                 raise InputError(f"weights: {(i, j)} and {(j, i)} differ, but are one edge")
         for edge in directed:
-            if not 0 <= self.delay(*edge) < math.inf:
-                raise InputError(f"the delay of {edge} must be finite and not negative")
+            delay = self.delay(*edge)
+            if not (_is_number(delay) and 0 <= delay < math.inf):
+                raise InputError(
+                    f"the delay of {edge} must be finite and not negative, got {delay!r}"
+                )
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) or (isinstance(value, np.ndarray) and value.ndim == 0)
+
+
+def _pairs(edges: Iterable[Edge]) -> list[Edge]:
+    if not isinstance(edges, Iterable):
+        raise InputError(f"edges must be pairs of agents, or one of {NAMES}, got {edges!r}")
+    pairs = []
+    for edge in edges:
+        ends = tuple(edge) if isinstance(edge, Iterable) else ()
+        if len(ends) != 2 or not all(_is_number(end) and end % 1 == 0 for end in ends):
+            raise InputError(f"edge {edge!r} does not join two agents, which are numbered from 0")
+        pairs.append((int(ends[0]), int(ends[1])))
+    return pairs

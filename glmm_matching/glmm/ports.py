@@ -45,3 +45,11 @@ class Ports:
         if not self._scattering:
             return np.broadcast_to(y, self.incoming.shape).copy()
         return self.incoming - (2 / self._eta) * (self._live @ (self.incoming - y))
+
+    def flows(self, y: Array) -> Array:
+        """Return p on each edge, as it is when the edge exists."""
+        return self._coupling @ (self.incoming - y)
+
+    def hold(self, y: Array, flows: Array) -> None:
+        """Hold the waves that give these flows."""
+        self.incoming = y + np.linalg.solve(self._coupling, flows)

@@ -28,19 +28,28 @@ def measure(
 ) -> Residuals:
     z = x.mean(axis=0)
     parts = zip(problems, lambda_squared, mu, strict=True)
+    gradient = np.sum([p.lagrangian_gradient(z, *m) for p, *m in parts], axis=0)
+    return residuals_of(problems, x, z, lambda_squared, gradient)
+
+
+def residuals_of(
+    problems: Sequence[Problem],
+    x: Array,
+    z: Array,
+    lambda_squared: Sequence[Array],
+    gradient: Array,
+) -> Residuals:
     g = np.concatenate([problem.g.values(z) for problem in problems])
     h = np.concatenate([problem.h.values(z) for problem in problems])
     return Residuals(
         consensus=_largest(x - z),
-        stationarity=_largest(np.sum([p.lagrangian_gradient(z, *m) for p, *m in parts], axis=0)),
+        stationarity=_largest(gradient),
         feasibility=_largest(np.concatenate([np.maximum(g, 0), h])),
         complementarity=_largest(np.concatenate(lambda_squared) * g),
     )
 
 
-def is_optimal(
-    problems: Sequence[Problem], z: Array, residuals: Residuals, tolerance: float
-) -> bool:
+def is_small(residuals: Residuals, problems: Sequence[Problem], z: Array, tolerance: float) -> bool:
     """Say whether all residuals are within the tolerance.
 
     A function in tiny units has tiny residuals anywhere, so its tolerance shrinks with its slope.

@@ -1,5 +1,6 @@
 """The multipliers of any smooth convex problem, and their steps."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,14 @@ class SmoothTerms:
     @property
     def lambda_squared(self) -> Array:
         return np.exp(self._log_multipliers)
+
+    def resume(self, x: Array, lambda_squared: Array, mu: Array) -> None:
+        self._x, self.mu = x, mu
+        with np.errstate(divide="ignore"):
+            logarithms = np.log(lambda_squared)
+        # A multiplier of zero could never wake.
+        asleep = max(self._gains.log_floor, Gains.log_floor)
+        self._log_multipliers = np.where(lambda_squared > 0, logarithms, asleep)
 
     def explicit_step(self, x: Array, h: float) -> Array:
         problem, gains = self._problem, self._gains
@@ -91,13 +100,18 @@ class _ImplicitStep:
             direction, slope = self._newton_direction(x)
             # Convergence is quadratic here, so this last step leaves only rounding errors.
             if not np.abs(direction).max() > 1e-7 * (1 + np.abs(x).max()):
-                return x + direction
+                return x + direction if self._is_defined(x + direction) else x
             for length in (0.5**halvings for halvings in range(_MAX_ITERATIONS)):
                 trial = self._value(x + length * direction)
                 if trial <= value + 0.1 * length * slope + 1e-14 * abs(value):
                     break
+            if not math.isfinite(trial) and math.isfinite(value):
+                return x
             x, value = x + length * direction, trial
         return x
+
+    def _is_defined(self, x: Array) -> bool:
+        return self.problem.is_total or math.isfinite(self._value(x))
 
     def _exponential(self, x: Array) -> tuple[Array, Array]:
         """Return the exponential up to the cap, and how far its argument is above the cap."""

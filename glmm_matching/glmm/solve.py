@@ -1,33 +1,39 @@
 """Solve a general problem in virtual time, and say how it ended."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from enum import Enum
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from numbers import Real
+from types import UnionType
 from typing import Literal
 
 import numpy as np
 
 from glmm_matching.arrays import Array
 from glmm_matching.errors import InputError
-from glmm_matching.glmm.functions import is_semidefinite
+from glmm_matching.glmm.diagnosis import diagnose
+from glmm_matching.glmm.fleets import GivenFleet, Memory, ScalingFleet
 from glmm_matching.glmm.gains import Gains, require_positive
-from glmm_matching.glmm.lockstep import Lockstep
 from glmm_matching.glmm.network import Graph
+from glmm_matching.glmm.optimality import Status
+from glmm_matching.glmm.peer import TOLERANCE
 from glmm_matching.glmm.problem import Problem
-from glmm_matching.glmm.residuals import Residuals, is_optimal, measure
+from glmm_matching.glmm.residuals import Residuals
+
+Fleet = GivenFleet | ScalingFleet
 
 _DEFAULT_STEPS = {"implicit": 0.1, "explicit": 0.001}
 _BLOWN_UP = 1e100
 
 
-class Status(Enum):
-    CONVERGED = "the KKT residuals are within the tolerance"
-    TIMED_OUT = "the time ran out"
-    LOOKS_INFEASIBLE = "the time ran out with constraints unmet and multipliers growing"
-    LOOKS_UNBOUNDED = "the time ran out with the estimates still running downhill"
-    DIVERGED = "the states blew up"
-    NOT_CONVEX = "the agents came to rest where a function curves downwards"
+@dataclass(frozen=True)
+class Progress:
+    """What a callback is told at each sample."""
+
+    time: float
+    z: Array
+    objective: float
+    residuals: Residuals
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,7 @@ class Solution:
     times: Array
     trajectories: Array
     """The estimates at `times`, with the shape (times, agents, size)."""
+    _memory: Memory | None = field(default=None, repr=False, compare=False)
 
     @property
     def converged(self) -> bool:
@@ -52,7 +59,7 @@ class Solution:
 
 def solve(
     problems: Sequence[Problem],
-    graph: Graph,
+    graph: Graph | str,
     *,
     gains: Gains | None = None,
     phase_lead: bool = True,
@@ -60,55 +67,65 @@ def solve(
     method: Literal["implicit", "explicit"] = "implicit",
     step: float | None = None,
     duration: float = 1000.0,
-    tolerance: float = 1e-6,
+    tolerance: float = TOLERANCE,
     sample_period: float = 0.5,
+    callback: Callable[[Progress], object] | None = None,
+    start: Solution | None = None,
 ) -> Solution:
     """Run one agent for each problem until the KKT conditions hold or `duration` has passed.
 
+    With no `gains`, the agents scale the problem themselves. That takes the whole method, so
+    the explicit step, or a run without phase lead or scattering, has the paper's gains.
+
     `step` defaults to 0.1 s for the implicit method and to the paper's 1 ms for the explicit
-    one. Trajectories are recorded, and convergence is checked, every `sample_period` seconds.
+    one. Every `sample_period` seconds the trajectories are recorded, and `callback` is called;
+    it stops the run by returning True or raising StopIteration. `start` is a run to go on from.
     """
     if method not in _DEFAULT_STEPS:
         raise InputError(f"method must be 'implicit' or 'explicit', got {method!r}")
     step = _DEFAULT_STEPS[method] if step is None else step
+    graph = Graph(graph) if isinstance(graph, str) else graph
     _check(problems, tolerance, step=step, duration=duration, sample_period=sample_period)
-    gains = gains or Gains()
-    if not phase_lead:
-        gains = gains.without_phase_lead()
-    fleet = Lockstep(problems, graph, gains, step, scattering, explicit=method == "explicit")
+    _require("graph", graph, Graph, "a Graph, or the name of one")
+    _require("gains", gains, Gains | None, "a Gains")
+    _require("start", start, Solution | None, "an earlier Solution")
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function of the progress, got {callback!r}")
 
-    stride = max(1, round(sample_period / step))
-    trajectories, dual_sizes = [fleet.x], [0.0]
-    status = None
+    explicit = method == "explicit"
     with np.errstate(all="ignore"):  # a blow-up is reported as a status
-        for _ in range(math.ceil(duration / (stride * step))):
-            blown_up = not _advance(fleet, stride)
-            lambda_squared = [terms.lambda_squared for terms in fleet.terms]
-            mu = [terms.mu for terms in fleet.terms]
-            z = fleet.x.mean(axis=0)
-            residuals = measure(problems, fleet.x, lambda_squared, mu)
-            trajectories.append(fleet.x)
-            xi = [agent.y[1] for agent in fleet.agents]
-            dual_sizes.append(float(np.linalg.norm(np.concatenate(lambda_squared + mu + xi))))
-            if blown_up:
-                status = Status.DIVERGED
-                break
-            if is_optimal(problems, z, residuals, tolerance):
-                status = Status.CONVERGED if _is_convex(problems, z) else Status.NOT_CONVEX
-                break
+        fleet: Fleet
+        if gains is None and phase_lead and scattering and not explicit:
+            fleet = ScalingFleet(problems, graph, step, tolerance)
+        else:
+            gains = gains or Gains()
+            gains = gains if phase_lead else gains.without_phase_lead()
+            fleet = GivenFleet(problems, graph, gains, step, tolerance, scattering, explicit)
+        if start is not None and (memory := _memory_of(start, problems)).suits(problems):
+            fleet.resume(memory)
+
+        stride = max(1, round(sample_period / step))
+        samples, status = [fleet.x], None
+        while status is None and len(samples) <= math.ceil(duration / (stride * step)):
+            status = fleet.ending() if _advance(fleet, stride) else Status.DIVERGED
+            if callback and _asks_to_stop(callback, fleet, problems, len(samples) * stride * step):
+                status = status or Status.STOPPED
+            samples.append(fleet.x)
+        trajectories = np.array(samples)
         return Solution(
-            status=status or _diagnose(problems, trajectories, dual_sizes, residuals, tolerance),
-            z=z,
-            objective=_objective(problems, z),
-            lambda_squared=lambda_squared,
-            mu=mu,
-            residuals=residuals,
-            times=np.arange(len(trajectories), dtype=np.float64) * (stride * step),
-            trajectories=np.array(trajectories),
+            status or diagnose(problems, trajectories),
+            fleet.z,
+            _objective(problems, fleet.z),
+            *fleet.multipliers(),
+            residuals=fleet.residuals(),
+            times=np.arange(len(samples), dtype=np.float64) * (stride * step),
+            trajectories=trajectories,
+            _memory=fleet.memory(),
         )
 
 
 def _check(problems: Sequence[Problem], tolerance: float, **durations: float) -> None:
+    _require("problems", problems, Sequence, "a list with a Problem for each agent")
     if not problems:
         raise InputError("problems: need at least one agent")
     for index, problem in enumerate(problems):
@@ -118,13 +135,30 @@ def _check(problems: Sequence[Problem], tolerance: float, **durations: float) ->
             raise InputError(
                 f"problems[{index}]: has size {problem.size}, but problems[0] {problems[0].size}"
             )
-    if not 0 <= tolerance < math.inf:
+    if not (isinstance(tolerance, Real) and 0 <= tolerance < math.inf):
         raise InputError(f"tolerance must be finite and not negative, got {tolerance}")
     for name, seconds in durations.items():
         require_positive(name, seconds)
 
 
-def _advance(fleet: Lockstep, steps: int) -> bool:
+def _require(name: str, value: object, kind: type | UnionType, words: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be {words}, got {value!r}")
+
+
+def _memory_of(start: Solution, problems: Sequence[Problem]) -> Memory:
+    if start._memory is None or start.status is Status.DIVERGED:
+        raise InputError("start: only a Solution from solve that has not diverged can go on")
+    count, size = start._memory.x.shape
+    if (count, size) != (len(problems), problems[0].size):
+        raise InputError(
+            f"start: has {count} agents of size {size}, "
+            f"but the problems are {len(problems)} of size {problems[0].size}"
+        )
+    return start._memory
+
+
+def _advance(fleet: Fleet, steps: int) -> bool:
     """Take the steps, and say whether the estimates are still sane."""
     try:
         for _ in range(steps):
@@ -134,36 +168,16 @@ def _advance(fleet: Lockstep, steps: int) -> bool:
     return bool(np.abs(fleet.x).max() < _BLOWN_UP)
 
 
+def _asks_to_stop(
+    callback: Callable[[Progress], object], fleet: Fleet, problems: Sequence[Problem], time: float
+) -> bool:
+    try:
+        answer = callback(Progress(time, fleet.z, _objective(problems, fleet.z), fleet.residuals()))
+    except StopIteration:
+        return True
+    # Not any true value: a callback that ends in file.write() returns a count.
+    return answer is True or answer is np.True_
+
+
 def _objective(problems: Sequence[Problem], z: Array) -> float:
     return float(sum(problem.f.values(z)[0] for problem in problems))
-
-
-def _is_convex(problems: Sequence[Problem], z: Array) -> bool:
-    """A cheap guard against calling a maximum or a saddle a solution; it proves no convexity."""
-    flat = np.zeros((z.size, z.size))
-    return all(
-        is_semidefinite(flat + function.curvature(z, weights), 1e-4 * (1 + abs(value)))
-        for problem in problems
-        for function in (problem.f, problem.g)
-        for values in [function.values(z)]
-        for value, weights in zip(values, np.eye(len(values)), strict=True)
-    )
-
-
-def _diagnose(
-    problems: Sequence[Problem],
-    trajectories: list[Array],
-    dual_sizes: list[float],
-    residuals: Residuals,
-    tolerance: float,
-) -> Status:
-    """Guess why time ran out: with no solution, some state grows in proportion to time."""
-    half = len(trajectories) // 2
-    first, middle, last = (trajectories[index].mean(axis=0) for index in (0, half, -1))
-    unmet = max(residuals.feasibility, residuals.consensus) > tolerance
-    if unmet and dual_sizes[-1] > 1.7 * dual_sizes[half]:
-        return Status.LOOKS_INFEASIBLE
-    running = np.linalg.norm(last - first) > 1.7 * np.linalg.norm(middle - first)
-    if running and _objective(problems, last) < _objective(problems, middle):
-        return Status.LOOKS_UNBOUNDED
-    return Status.TIMED_OUT

@@ -9,6 +9,8 @@ import numpy as np
 from glmm_matching.arrays import Array
 
 FORMAT_VERSION = 1
+NOTED_VERSION = 11
+"""The same format, followed by a note and its length."""
 LARGEST_NUMBER = 1e100
 """Anything larger is corrupt, and would overflow when squared."""
 NO_ECHO = -1.0
@@ -37,14 +39,18 @@ class Wave:
     scale: float
     """The unit of the x part."""
     values: Array
+    note: Array | None = None
+    """What the agents of a general problem must agree on."""
 
     def encode(self) -> Array:
         header = (self.epoch, self.sequence, self.boot, self.stamp, self.echo, self.scale)
-        return np.concatenate(((FORMAT_VERSION, *header), self.values))
+        if self.note is None:
+            return np.concatenate(((FORMAT_VERSION, *header), self.values))
+        return np.concatenate(((NOTED_VERSION, *header), self.values, self.note, [self.note.size]))
 
     @staticmethod
     def decode(data: Sequence[float] | Array) -> "Wave":
-        if len(data) and data[0] != FORMAT_VERSION:
+        if len(data) and data[0] not in (FORMAT_VERSION, NOTED_VERSION):
             raise BadMessageError("version")
         if len(data) < _HEADER_LENGTH:
             raise BadMessageError("length")
@@ -53,4 +59,9 @@ class Wave:
         if not math.hypot(*data) < LARGEST_NUMBER or scale < 1 / LARGEST_NUMBER:
             raise BadMessageError("value")
         values = np.asarray(data[_HEADER_LENGTH:], dtype=float)
-        return Wave(int(epoch), int(sequence), int(boot), stamp, echo, scale, values)
+        note = None
+        if data[0] == NOTED_VERSION:
+            if not values.size or not 0 <= values[-1] < values.size:
+                raise BadMessageError("length")
+            values, note = np.split(values[:-1], [values.size - 1 - int(values[-1])])
+        return Wave(int(epoch), int(sequence), int(boot), stamp, echo, scale, values, note)

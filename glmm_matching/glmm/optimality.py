@@ -1,0 +1,183 @@
+"""Whether a point is the optimum, judged from sums over the agents.
+
+Small residuals prove nothing, since units can make them as small as one likes. Here a residual
+must be explained by a small move of z or a small share of the multipliers, and the duality gap
+must be a small share of the objective.
+"""
+
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from glmm_matching.arrays import EPSILON, Array
+from glmm_matching.glmm.local import LocalProblem
+
+_ROUNDING = 64 * EPSILON
+_CLEARLY_SLACK = 100.0
+"""A constraint that is this many resolutions away has no multiplier."""
+
+
+class Status(Enum):
+    CONVERGED = "the KKT residuals are within the tolerance"
+    TIMED_OUT = "the time ran out"
+    LOOKS_INFEASIBLE = "the time ran out with constraints unmet and multipliers growing"
+    LOOKS_UNBOUNDED = "the time ran out with the estimates still running downhill"
+    DIVERGED = "the states blew up"
+    NOT_CONVEX = "the agents came to rest where a function curves downwards"
+    STOPPED = "the callback asked to stop"
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A point, and how finely each of its entries is to be judged."""
+
+    z: Array
+    span: Array
+    """How far each variable has ranged."""
+    resolution: Array
+    finest: Array
+    """The resolution beyond which nothing is asked, not even of an objective that is zero."""
+
+    @staticmethod
+    def at(z: Array, start: Array, span: Array, tolerance: float, margin: float) -> "Candidate":
+        """`margin` is the finest resolution as a share of the usual one."""
+        # A run that starts at the optimum has no range, but its jitter must still pass.
+        span = np.maximum(span, np.minimum(1e-3 * np.abs(z), 1e-2))
+        lengths = np.maximum(np.minimum(span, 1.0), 1e-4 * np.abs(z - start))
+        rounding = _ROUNDING * np.abs(z) + 1e-90
+        resolution = tolerance * lengths
+        return Candidate(z, span, resolution + rounding, margin * resolution + rounding)
+
+
+class Evidence(NamedTuple):
+    """One agent's part in the KKT conditions at a candidate. Each field adds up over agents."""
+
+    curving_down: Array
+    sloping: Array
+    """Whether the objective has any slope."""
+    objective: Array
+    gap: Array
+    """Σ |λ²·g| + Σ |μ·h|."""
+    gradient: Array
+    """Of the Lagrangian."""
+    forces: Array
+    """The same sum, of the sizes of its terms."""
+    errors: Array
+    """Of the differences in the gradient."""
+    hessian: Array
+    leeway: Array
+    """Σ ζ·ζᵀ over the inequalities: how the gradient changes with a share of each multiplier."""
+    walls: Array
+    """Σ ∇h·∇hᵀ, each in units of what h may miss by."""
+
+    def flat(self) -> Array:
+        return np.concatenate([np.ravel(field) for field in self])
+
+    @staticmethod
+    def length(size: int) -> int:
+        return 4 + 3 * (size + size**2)
+
+    @staticmethod
+    def of(flat: Array, size: int) -> "Evidence":
+        numbers, vectors, matrices = np.split(flat, [4, 4 + 3 * size])
+        return Evidence(*numbers, *vectors.reshape(3, size), *matrices.reshape(3, size, size))
+
+
+class Testimony(NamedTuple):
+    evidence: Evidence
+    lambda_squared: Array
+    mu: Array
+
+
+def testify(
+    problem: LocalProblem,
+    candidate: Candidate,
+    x: Array,
+    lambda_squared: Array,
+    mu: Array,
+    tolerance: float,
+) -> Testimony | None:
+    """Return an agent's evidence, or None if it can tell alone that this is not the optimum."""
+    z, resolution = candidate.z, candidate.resolution
+    if not (np.abs(x - z) <= resolution + tolerance * candidate.span).all():
+        return None
+    problem.refresh(z)
+    if (tangents := problem.tangents(z)) is None:
+        return None
+    (values, slopes), g, h = tangents, problem.g, problem.h
+    steepness = np.abs(slopes)
+    allowed = np.clip(tolerance, steepness @ candidate.finest, steepness @ resolution)
+    if (values[g] > allowed[g]).any() or (np.abs(values[h]) > allowed[h]).any():
+        return None
+    is_near = values[g] >= -_CLEARLY_SLACK * (steepness[g] @ resolution)
+    weights = np.concatenate([[1.0], lambda_squared * is_near, mu])
+    pushes = weights[g, None] * slopes[g]
+    walls = slopes[h] / np.maximum(steepness[h] @ resolution, 1e-40)[:, None]
+    evidence = Evidence(
+        curving_down=np.array(float(problem.curves_down(z))),
+        sloping=np.array(float(slopes[0].any())),
+        objective=values[0],
+        gap=np.abs(weights[1:]) @ np.abs(values[1:]),
+        gradient=weights @ slopes,
+        forces=np.abs(weights) @ steepness,
+        errors=np.abs(weights) @ problem.slope_errors(),
+        hessian=problem.curvature(z, weights),
+        leeway=pushes.T @ pushes,
+        walls=walls.T @ walls,
+    )
+    return Testimony(evidence, weights[g], mu)
+
+
+def verdict(total: Evidence, candidate: Candidate, tolerance: float) -> Status | None:
+    """Return how the search ends at the candidate, or None if it must go on."""
+    bends = np.abs(total.hessian)
+
+    def bending(move: Array) -> float:
+        return float(move @ bends @ move)
+
+    least, most = (
+        float(total.forces @ m) + bending(m) for m in (candidate.finest, candidate.resolution)
+    )
+    gap = float(np.clip(tolerance * abs(total.objective), least, most))
+    # Rough differences are forgiven as far as the tolerance goes. Far rougher ones show nothing.
+    unseen = np.sqrt(1e-6 * tolerance * abs(total.objective) * bends.diagonal())
+    forgiven = tolerance * total.forces + bends @ candidate.resolution + unseen
+    if (total.errors > 100 * forgiven).any():
+        return None
+    noise = 1e-13 * total.forces + np.minimum(total.errors, forgiven)
+    # Where rounding allows, the residuals are also within the tolerance as they stand.
+    grain = np.maximum(1e-3 * candidate.finest, _ROUNDING * np.abs(candidate.z))
+    plain = np.maximum(tolerance, noise + 1e-10 * total.forces + bends @ grain)
+    if total.gap > min(gap, max(tolerance, least)) or (np.abs(total.gradient) > plain).any():
+        return None
+    explained = (
+        min(gap, bending(candidate.resolution)) * total.hessian
+        + tolerance * (total.leeway + gap**2 * total.walls)
+        + np.diag(noise**2) * noise.size
+    )
+    # With no slope any feasible point is optimal, whatever is left of the multipliers.
+    if total.sloping and not _is_within(total.gradient, explained):
+        return None
+    return Status.NOT_CONVEX if total.curving_down else Status.CONVERGED
+
+
+def _is_within(vector: Array, ellipsoid: Array) -> bool:
+    """Say whether vᵀ·E⁻¹·v ≤ 1."""
+    scale = np.sqrt(np.abs(ellipsoid.diagonal()))
+    if vector[scale == 0].any() or not np.isfinite(ellipsoid).all():
+        return False
+    scale[scale == 0] = 1.0
+    sizes, axes = np.linalg.eigh(ellipsoid / np.outer(scale, scale))
+    return bool(((vector / scale @ axes) ** 2 / np.maximum(np.abs(sizes), EPSILON)).sum() <= 1)
+
+
+@np.errstate(all="ignore")
+def room(problem: LocalProblem) -> Array:
+    """Return the distance along each variable from the start to the nearest inequality, or 0."""
+    if (tangents := problem.tangents(problem.start)) is None:
+        return np.zeros(problem.size)
+    distances = np.abs(tangents.values[problem.g, None] / tangents.slopes[problem.g])
+    nearest = distances.min(axis=0, where=distances > 0, initial=np.inf)
+    return np.where(nearest < np.inf, nearest, 0.0)
