@@ -26,7 +26,7 @@ def of_robots(names: Iterable[str]) -> dict[str, Colour]:
 
 def darker(colour: Colour) -> Colour:
     """Return the shade in which to write."""
-    return _mixed(colour, (0.0, 0.0, 0.0), 0.35)
+    return _mixed(colour, (0.0, 0.0, 0.0), 0.42)
 
 
 def paler(colour: Colour) -> Colour:

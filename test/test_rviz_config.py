@@ -41,7 +41,7 @@ def test_the_field_fills_the_view(corner):
     shares = [
         share
         for x, y in ((100, 0), corner)
-        for share in (abs(x - focus["X"]) / (1.3 * up), abs(y - focus["Y"]) / up)
+        for share in (abs(x - focus["X"]) / (1.19 * up), abs(y - focus["Y"]) / up)
     ]
     assert 0.85 < max(shares) < 0.95
 

@@ -36,10 +36,13 @@ def draw_status(canvas: Canvas, summary: Summary) -> None:
     box = canvas.sheet.status
     colour = palette.darker(palette.GOOD) if summary.is_finished else palette.INK
     title = _rows([summary.title], box, _TITLE, colour)
-    body = _rows([summary.proof, *summary.facts], box, _BODY, palette.INK)
+    is_long = len(_rows([summary.proof], box, _BODY, palette.INK)) > 1
+    proof = summary.proof.rsplit(", ", is_long)
+    body = _rows([*proof, *summary.facts], box, _BODY, palette.INK)
     # The proof comes first, as marker 0, for scripts that read it.
-    _write_rows(canvas, "status", body, box, skip=len(title) * _TITLE * _LEADING + 4)
+    _write_rows(canvas, "status", body, box, skip=_height(title) - 2 * _PADDING + 4)
     _write_rows(canvas, "status", title, box)
+    box = box._replace(height=_height(title + body) + 4)
     _back(canvas, "status", box, palette.paler(palette.GOOD) if summary.is_finished else None)
 
 
@@ -54,7 +57,7 @@ def draw_trouble(canvas: Canvas, summary: Summary) -> None:
         rows[room - 1 :] = [("More: glmm-matching status", _BODY, palette.INK)]
     if rows:
         _write_rows(canvas, "trouble", rows, box)
-        box = box._replace(height=len(rows) * _BODY * _LEADING + 2 * _PADDING)
+        box = box._replace(height=_height(rows))
         _back(
             canvas, "trouble", box, palette.paler(palette.BAD if summary.faults else palette.POOR)
         )
@@ -91,28 +94,36 @@ def draw_legend(canvas: Canvas) -> None:
     explain(2, 112, "failed")
     bold = [*shapes.cross(place(2, 98), 6 * pixel, palette.BAD), sample(3, _SAMPLE)]
     bold += [sample(4, _SAMPLE, 0.4), sample(7, palette.INK, length=sheet.cell / pixel)]
-    bold += [*canvas.dashed(sample(6, palette.POOR)._replace(end=place(6, _KEY)))]
-    bold += [*canvas.dashed(Line(place(6, 132), place(6, 132 + _KEY), palette.BAD))]
+    bold += [*canvas.dashed(sample(6, palette.POOR))]
+    bold += [*canvas.dashed(Line(place(6, 122), place(6, 122 + _KEY), palette.BAD))]
     canvas.strokes("legend", bold, shapes.LINES, 3)
     canvas.strokes("legend", [sample(5, palette.GREY)], shapes.LINES, 1.2)
     lines = "a robot's way to its target", "z, while solving", "radio link", "lossy link"
     for row, text in enumerate(lines, 3):
         explain(row, _KEY + 8, text)
-    explain(6, 140 + _KEY, "link down")
+    explain(6, 130 + _KEY, "link down")
     explain(7, sheet.cell / pixel + 8, f"{sheet.cell:g} m")
     _back(canvas, "legend", box)
 
 
 def _rows(texts: list[str], box: Box, height: int, colour: Colour) -> list[Row]:
     room = (box.width - 2 * _PADDING) / height
-    return [(line, height, colour) for text in texts for line in lettering.wrapped(text, room)]
+    return [
+        ("  " * (index > 0) + line, height, colour)
+        for text in texts
+        for index, line in enumerate(lettering.wrapped(text, room - 2 * lettering.SPACE))
+    ]
+
+
+def _height(rows: list[Row]) -> float:
+    return sum(height for _, height, _ in rows) * _LEADING + 2 * _PADDING
 
 
 def _write_rows(canvas: Canvas, layer: str, rows: list[Row], box: Box, skip: float = 0) -> None:
     down = box.top + _PADDING + skip
     for text, height, colour in rows:
         # RViz centres a text by its widest line, and a line of spaces has a width that we know.
-        spaces = math.ceil(1.1 * lettering.width(text) / lettering.SPACE) + 1
+        spaces = math.ceil(1.2 * lettering.width(text) / lettering.SPACE) + 1
         across = box.left + _PADDING + spaces * lettering.SPACE * height / 2
         place = *canvas.sheet.at(across, down + height * (_LEADING + 1) / 2), 0.0
         canvas.write(layer, f"{text}\n{' ' * spaces}", place, height, colour)

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-SPACE = 0.27
+SPACE = 0.25
 """The width of a space. All widths are in units of the text's height."""
 
 _WIDTHS = {
-    **dict.fromkeys("fijlrtI!'(),-./:;[]|", 0.29),
-    **dict.fromkeys("ABCDEFGHKNOPQRSTUVXYZw&", 0.66),
-    **dict.fromkeys("mMW%@", 0.85),
+    **dict.fromkeys("fijlrtI!'(),-./:;[]|", 0.27),
+    **dict.fromkeys("ABCDEFGHKNOPQRSTUVXYZw&", 0.63),
+    **dict.fromkeys("mMW%@", 0.8),
     " ": SPACE,
 }
-_USUAL_WIDTH = 0.52
+_USUAL_WIDTH = 0.49
 _SPELLINGS = (
     "ß:ss æ:ae œ:oe ø:o ł:l đ:d ð:d þ:th ı:i –:- —:- ‘:' ’:' “:\" ”:\" ×:x "
     "а:a б:b в:v г:g д:d е:e ж:zh з:z и:i к:k л:l м:m н:n о:o п:p р:r с:s т:t у:u ф:f х:kh "
@@ -25,6 +25,7 @@ _SPELLINGS = (
 _PLAIN = dict(pair.split(":") for pair in _SPELLINGS.split())
 _DIRECTIONS = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
 _RINGS = 4
+_HEADINGS = np.tile([complex(*way) / abs(complex(*way)) for way in _DIRECTIONS], _RINGS)
 
 
 @lru_cache(maxsize=4096)
@@ -78,6 +79,8 @@ class Label(NamedTuple):
     y: float
     reach: float
     """Half the side of the thing that it names."""
+    shunned: complex = 0j
+    """The direction in which a line leaves that thing."""
 
 
 class Spot(NamedTuple):
@@ -105,6 +108,9 @@ class Placer:
             boxes = np.array(list(self._boxes(label)))
             apart = np.abs(boxes[:, None, :2] - taken[:count, :2])
             is_free = (apart >= boxes[:, None, 2:] + taken[:count, 2:]).any(axis=2).all(axis=1)
+            is_clear = is_free & ((_HEADINGS.conj() * label.shunned).real <= abs(label.shunned) / 2)
+            if is_clear[: len(_DIRECTIONS)].any():
+                is_free = is_clear
             slot = before.get(label.key, 0)
             # A label that is well placed stays, so that it does not hop about.
             if slot >= len(_DIRECTIONS) or not is_free[slot]:

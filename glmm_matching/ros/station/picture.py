@@ -1,6 +1,6 @@
 """The fleet as a picture."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from itertools import pairwise
 
 from glmm_matching import palette
@@ -46,6 +46,8 @@ class Painter:
     ) -> list[Shape]:
         self._canvas = canvas = Canvas(self._sheet)
         self._labels: list[tuple[Label, float, Colour]] = []
+        self._ways: dict[Hashable, complex] = {}
+        """By label, the direction in which a bold line leaves."""
         if status:
             words = summary.summarise(status, self._settings.cost_unit)
         else:
@@ -101,7 +103,7 @@ class Painter:
             else:
                 self._canvas.slab("targets", place, shapes.CARD, (reach, reach), palette.GOOD)
         if marks:
-            self._canvas.strokes("targets", marks, shapes.LINKS, self._nose_width)
+            self._canvas.strokes("targets", marks, shapes.LINES + 0.3, self._nose_width)
 
     def _links(self, status: Status, poses: Poses) -> None:
         ends = self._settings.edges
@@ -114,23 +116,29 @@ class Painter:
                 if loss > _LOSSY:
                     colour = palette.BAD if loss == 1 else palette.POOR
                     weak += self._canvas.dashed(links[-1]._replace(colour=colour))
-        self._canvas.strokes("links", links, shapes.LINKS - 0.3, 1.2)
+        self._canvas.strokes("links", links, shapes.LINKS - 0.3, 1)
         self._canvas.strokes("weak links", weak, shapes.LINKS, 2.5)
 
     def _matching(self, status: Status, poses: Poses, paths: Paths) -> None:
         direct: list[Line] = []
         beside_path: list[Line] = []
         shares: list[Line] = []
+        places = {target.name: target.position for target in status.targets if target.position}
         for robot, row in status.pairs.items():
             for target, share in row.items():
-                if robot in poses and target in self._places:
-                    line = Line(poses[robot].position, self._places[target], self._colours[robot])
+                if robot in poses and target in places:
+                    line = Line(poses[robot].position, places[target], self._colours[robot])
                     if not status.best.certified:
                         shares.append(line._replace(opacity=min(max(share, 0.0), 1.0)))
-                    elif paths.get(robot):
-                        beside_path.append(line._replace(opacity=0.35))
+                        continue
+                    way = paths.get(robot, ())
+                    if len(way) > 1:
+                        beside_path.append(line._replace(opacity=0.3))
                     else:
                         direct.append(line)
+                        way = line.start, line.end
+                    self._ways["robot", robot] = _step(way[0], way[1])
+                    self._ways["target", target] = _step(way[-1], way[-2])
         self._canvas.strokes("shares", shares, shapes.LINES, 3)
         self._canvas.strokes("matching", direct, shapes.LINES, 4)
         self._canvas.strokes("matching", beside_path, shapes.LINKS, 1.2)
@@ -150,7 +158,8 @@ class Painter:
         self._labels.append((Label((kind, name), text, at[0], at[1], reach), at[2], colour))
 
     def _names(self) -> None:
-        spots, leads = self._placer.place([label for label, _, _ in self._labels]), []
+        labels = [each._replace(shunned=self._ways.get(each.key, 0j)) for each, *_ in self._labels]
+        spots, leads = self._placer.place(labels), []
         for label, z, colour in self._labels:
             if spot := spots.get(label.key):
                 place = spot.x, spot.y, z
@@ -158,6 +167,10 @@ class Painter:
                 if spot.is_far:
                     leads.append(Line((label.x, label.y, z), place, colour, 0.4))
         self._canvas.strokes("names", leads, shapes.LINKS, 1)
+
+
+def _step(start: Point, end: Point) -> complex:
+    return complex(end[0] - start[0], end[1] - start[1])
 
 
 def _is_out(name: str, status: Status) -> bool:

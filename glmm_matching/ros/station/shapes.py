@@ -77,8 +77,8 @@ class Canvas:
         lasts: bool = False,
     ) -> None:
         x, y, lift = self.sheet.lifted(at[0], at[1], level)
-        # RViz reads x as the width of a space.
-        size = lettering.SPACE * height * self.pixel, 0.0, height * self.pixel
+        # RViz makes a space half as wide as x.
+        size = 2 * lettering.SPACE * height * self.pixel, 0.0, height * self.pixel
         place = x, y, at[2] + lift
         self.shapes.append(
             Shape(layer, Kind.TEXT_VIEW_FACING, place, size, colour, text, (), lasts)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from glmm_matching.ros.settings.monitor import MonitorSettings
 
-_WIDTH, _HEIGHT = 1020, 780
+_WIDTH, _HEIGHT = 950, 800
 """Pixels of the view, in the window that rviz/fleet.rviz opens."""
-_MARGIN, _GUTTER = 42, 10
-_COLUMN, _STRIP = 300, 200
+_MARGIN, _GUTTER = 40, 10
+_COLUMN, _STRIP = 290, 200
 _STATUS_HEIGHT = 130
 _FIELD_OF_VIEW = math.radians(45)
 
