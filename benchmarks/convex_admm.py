@@ -5,6 +5,7 @@ sends x to its neighbours, and adds ρ·Σ_j (x_i − x_j) to α.
 """
 
 from collections.abc import Iterator
+from itertools import count
 
 import numpy as np
 from scipy.optimize import minimize
@@ -18,28 +19,32 @@ def rounds(
     """Yield the mean estimate after each round."""
     x = np.array([problem.start for problem in problems])
     alpha = np.zeros_like(x)
-    while True:
-        x = np.array(
-            [
-                _nearest(
-                    problem,
-                    x[i],
-                    centre=(x[i] + x[others].mean(axis=0) - alpha[i] / (rho * len(others))) / 2,
-                    weight=2 * rho * len(others),
-                )
-                for i, (problem, others) in enumerate(zip(problems, neighbours, strict=True))
-            ]
-        )
+    weights = [2 * rho * len(others) for others in neighbours]
+    for number in count():
+        if number % 10 == 0:
+            bases = [_basis(*own) for own in zip(problems, x, weights, strict=True)]
+        centres = [
+            (x[i] + x[others].mean(axis=0)) / 2 - alpha[i] / weights[i]
+            for i, others in enumerate(neighbours)
+        ]
+        each = zip(problems, x, centres, weights, bases, strict=True)
+        x = np.array([_nearest(*own) for own in each])
         alpha += rho * np.array([(x[i] - x[js]).sum(axis=0) for i, js in enumerate(neighbours)])
         yield x.mean(axis=0)
 
 
-def _nearest(problem: Problem, guess: np.ndarray, centre: np.ndarray, weight: float) -> np.ndarray:
-    """Minimise f(x) + weight·|x − centre|²/2, in units where its Hessian is about 1."""
-    f, g, h = problem.f, problem.g, problem.h
-    bends = np.zeros((guess.size, guess.size)) + f.curvature(guess, np.ones(1))
+def _basis(problem: Problem, x: np.ndarray, weight: float) -> np.ndarray:
+    """Return units in which the local Hessian is about 1. They only help the local solver."""
+    bends = np.zeros((x.size, x.size)) + problem.f.curvature(x, np.ones(1))
     sizes, axes = np.linalg.eigh(bends / weight)
-    basis = axes / np.sqrt(1 + np.abs(sizes))
+    return axes / np.sqrt(1 + np.abs(sizes))
+
+
+def _nearest(
+    problem: Problem, guess: np.ndarray, centre: np.ndarray, weight: float, basis: np.ndarray
+) -> np.ndarray:
+    """Minimise f(x) + weight·|x − centre|²/2 under the agent's constraints."""
+    f, g, h = problem.f, problem.g, problem.h
 
     def objective(u):
         x = guess + basis @ u

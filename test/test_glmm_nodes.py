@@ -120,9 +120,11 @@ def test_notes_that_do_not_fit_are_counted_and_do_no_harm():
     for note in notes:
         air.radios["a"].receive("b", replace(wave, note=np.array(note, dtype=float)), air.now)
     assert air.links["a"].dropped["note"] == len(notes)
+    assert air.radios["a"].misfits == {"b"}
     with pytest.raises(BadMessageError, match="length"):
         Wave.decode([*wave.encode()[:-1], 1e6])
     air.settles_at(2)
+    assert not air.radios["a"].misfits
 
 
 FILE = """

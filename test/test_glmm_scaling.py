@@ -173,6 +173,10 @@ def test_units_do_not_matter(units):
     [
         [Problem(1, Quadratic([[1e-9]], [-1e-7])), Problem(1, bounds=(-1e3, 1e3))],
         [Problem(2, Quadratic(np.diag([1, 1e-9]), [-1, -1e-7])), Problem(2)],
+        [
+            Problem(3, Quadratic(np.diag([1, 0, 0]), [-1, -1e-9, 0]), [], [Linear([0, 1, -1])]),
+            Problem(3, Quadratic(np.diag([1, 0, 0])), [Linear([0, 1, 0], -1e3)]),
+        ],
         [Problem(1, Linear([-1])), Problem(1, None, [Linear([1], -1e9)])],
         [Problem(1, Linear([1])), Problem(1, None, [Linear([-1e-6], 1)])],
         [Problem(1, equalities=[Linear([1e-4], -1)]), Problem(1, Quadratic([[1]]))],

@@ -28,6 +28,8 @@ def diagnose(problems: Sequence[Problem], trajectories: Array) -> Status:
 def _planes_exclude_all(problems: Sequence[Problem], x: Array, travel: Array) -> bool:
     """Look for tangent planes of the constraints that sum to 0·z + 1 ≤ 0, as in Farkas's lemma."""
     z = x.mean(axis=0)
+    if all((p.g.values(z) <= 0).all() and not p.h.values(z).any() for p in problems):
+        return False
     nudges = np.diag(0.1 * np.ptp(x, axis=0).max() + 1e-3 * travel)
     planes, doubts = [], []
     for problem, own in zip(problems, x, strict=True):

@@ -152,25 +152,25 @@ def verdict(total: Evidence, candidate: Candidate, tolerance: float) -> Status |
     plain = np.maximum(tolerance, noise + 1e-10 * total.forces + bends @ grain)
     if total.gap > min(gap, max(tolerance, least)) or (np.abs(total.gradient) > plain).any():
         return None
-    explained = (
-        min(gap, bending(candidate.resolution)) * total.hessian
-        + tolerance * (total.leeway + gap**2 * total.walls)
-        + np.diag(noise**2) * noise.size
-    )
+    explained = min(gap, bending(candidate.resolution)) * total.hessian
+    explained += tolerance * (total.leeway + gap**2 * total.walls)
     # With no slope any feasible point is optimal, whatever is left of the multipliers.
-    if total.sloping and not _is_within(total.gradient, explained):
+    if total.sloping and not _is_within(total.gradient, explained, noise):
         return None
     return Status.NOT_CONVEX if total.curving_down else Status.CONVERGED
 
 
-def _is_within(vector: Array, ellipsoid: Array) -> bool:
-    """Say whether vᵀ·E⁻¹·v ≤ 1."""
-    scale = np.sqrt(np.abs(ellipsoid.diagonal()))
+def _is_within(vector: Array, ellipsoid: Array, noise: Array) -> bool:
+    """Say whether vᵀ·E⁻¹·v ≤ 1, but for the noise in each entry of v."""
+    scale = np.sqrt(np.abs(ellipsoid.diagonal()) + noise**2)
     if vector[scale == 0].any() or not np.isfinite(ellipsoid).all():
         return False
     scale[scale == 0] = 1.0
     sizes, axes = np.linalg.eigh(ellipsoid / np.outer(scale, scale))
-    return bool(((vector / scale @ axes) ** 2 / np.maximum(np.abs(sizes), EPSILON)).sum() <= 1)
+    excess = np.abs(vector / scale @ axes) - noise / scale @ np.abs(axes)
+    # An axis that is only the rounding of longer ones explains nothing.
+    sizes = np.maximum(sizes - 10 * vector.size * EPSILON, 0.0)
+    return bool((excess[excess > 0] ** 2 / sizes[excess > 0]).sum() <= 1)
 
 
 @np.errstate(all="ignore")

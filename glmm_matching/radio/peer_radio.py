@@ -16,6 +16,8 @@ class PeerRadio:
         self._peer, self._links, self._period = peer, links, period
         self._ports = {name: port for port, name in enumerate(links.ends)}
         self._pulse = Pulse()
+        self.misfits: set[str] = set()
+        """The neighbours whose last note made no sense here."""
 
     def is_working(self, now: float) -> bool:
         # Alone, an agent would run off to its own optimum, if it has one.
@@ -51,5 +53,7 @@ class PeerRadio:
         with np.errstate(all="ignore"):
             if message and self._peer.fits(message):
                 self._peer.hear(self._ports[neighbour], message)
+                self.misfits.discard(neighbour)
             else:
+                self.misfits.add(neighbour)
                 links.dropped["note"] += 1

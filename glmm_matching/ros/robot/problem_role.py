@@ -38,8 +38,6 @@ def load_problem(path: str, robot: str) -> tuple[Problem, Gains | None, float]:
 
 
 class ProblemRole:
-    waiting = ""
-
     def __init__(self, node: FleetNode, robot: RobotSpec, settings: AgentSettings) -> None:
         self._settings, self._name, self._logger = settings, robot.name, node.get_logger()
         self._problem, self._gains, self._tolerance = load_problem(settings.problem, robot.name)
@@ -54,6 +52,11 @@ class ProblemRole:
         self.links = Links(neighbours, new_boot())
         self._radio = PeerRadio(self._peer, self.links, self._settings.period)
         self._announce()
+
+    @property
+    def waiting(self) -> str:
+        names = ", ".join(sorted(self._radio.misfits))
+        return names and f"the problem of {names} has another size, or only one of us has GAINS"
 
     def facts(self) -> dict[str, object]:
         ending = self._peer.ending
