@@ -15,5 +15,6 @@ targets:
   - {name: t4, position: [6, 58]}
   - {name: t5, position: [25, 16]}
 network:
+  matcher_link: edges
   topology: ring
   delay: [0.2, 0.3]

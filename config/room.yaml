@@ -15,6 +15,7 @@ targets:
   - {name: lamp, position: [-0.1, -0.76]}
   - {name: door, position: [1.7, -0.76]}
 network:
+  matcher_link: edges
   delay: [0.2, 0.3]
   jitter: 0.05
   loss: 0.05

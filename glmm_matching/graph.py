@@ -49,7 +49,7 @@ def topology(name: str, count: int) -> list[tuple[int, int]]:
     """Return the edges of one of `TOPOLOGIES`, on the vertices 0 to count − 1."""
     match name:
         case "auto":
-            return circulant(count, _short_offsets(count))
+            return circulant(count, _short_offsets(count) if count > 5 else [1, 2])
         case "ring":
             return circulant(count, [1])
         case "line":
@@ -62,6 +62,9 @@ def topology(name: str, count: int) -> list[tuple[int, int]]:
 
 
 def _short_offsets(count: int) -> list[int]:
-    """Offsets in geometric progression reach any vertex in few hops, like digits in a base."""
-    digits = 1 if count <= 5 else 2 if count <= 30 else 3 if count <= 200 else 4
+    """Offsets in geometric progression reach any vertex in few hops, like digits in a base.
+
+    With at least four neighbours each, the others stay connected when any two robots die.
+    """
+    digits = 2 if count <= 30 else 3 if count <= 200 else 4
     return [round(count ** (digit / digits)) for digit in range(digits)]

@@ -7,7 +7,7 @@ from scipy.special import xlogy
 
 from glmm_matching.glmm import Gains, Graph, Linear, Problem, Quadratic, solve
 from glmm_matching.glmm.lockstep import Lockstep
-from glmm_matching.matching.paper_form import whole_problem
+from glmm_matching.matching.robot.paper_form import whole_problem
 
 EDGES = [(0, 1), (1, 2)]
 LAPLACIAN = np.array([[1, -1, 0], [-1, 2, -1], [0, -1, 1]])

@@ -6,7 +6,7 @@ import pytest
 from glmm_matching.cli.main import main
 from glmm_matching.glmm import Graph
 from glmm_matching.glmm.lockstep import Lockstep
-from glmm_matching.matching.paper_form import whole_problem
+from glmm_matching.matching.robot.paper_form import whole_problem
 from glmm_matching.paper.experiment import CASES, GAINS, STEP, Experiment
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.share import share_path

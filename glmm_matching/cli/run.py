@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING
 
 from glmm_matching.cli import files
 from glmm_matching.cli.job import Job
+from glmm_matching.cli.outcome import Outcome
+from glmm_matching.driving import advice
 from glmm_matching.errors import InputError
-from glmm_matching.matching.result import State
+from glmm_matching.matching import shift
+from glmm_matching.matching.result import State, Status
 from glmm_matching.plots.history import Frame
-from glmm_matching.ros.executables import Signals, require_ros
+from glmm_matching.ros.executables import Signals
 from glmm_matching.ros.simulation.confinement import confine
 from glmm_matching.share import share_path
 
@@ -18,8 +21,8 @@ if TYPE_CHECKING:
 
 NOT_ARRIVED = 1
 _FRAME_PERIOD = 0.1
-_STUCK_AFTER = 60.0
-"""Seconds in which no robot has come any nearer to its goal."""
+_AT_REST = 0.5
+"""Seconds for which no robot must move at the end: one that has made room is still going back."""
 
 
 def command(options: Namespace) -> int:
@@ -28,16 +31,19 @@ def command(options: Namespace) -> int:
         files.require_writable(options.animate, (".gif",))
         if not job.scenario.has_positions:
             raise InputError(f"--animate: {job.scenario.source} has no positions to draw")
-    require_ros()
+    job.progress.say(f"on this machine alone, with ROS_DOMAIN_ID={confine()}")
     from glmm_matching.ros.simulation.demo import Demo
 
-    job.progress.say(f"on this machine alone, with ROS_DOMAIN_ID={confine()}")
-    will_drive = options.until == "arrived"
+    will_drive, outcome, has_arrived = options.until == "arrived", None, True
+    for warning in advice.warnings(job.scenario) if will_drive else ():
+        job.progress.say(f"warning: {warning}")
     with job.progress, Signals() as signals, Demo(job.scenario, will_drive) as demo:
         run = _Run(job, demo, signals, is_filmed=bool(options.animate))
-        run.match()
-        has_arrived = not (will_drive and demo.matcher.decision) or run.drive()
-    status = job.finish()
+        with job.interruptible():
+            if run.match() and will_drive:
+                outcome = run.drive()
+                has_arrived = run.report(outcome)
+    status = job.finish(outcome)
     if options.animate:
         from glmm_matching.plots.animation import animation
 
@@ -51,37 +57,64 @@ class _Run:
         self._job, self._demo, self._signals, self._is_filmed = job, demo, signals, is_filmed
         self.frames: list[Frame] = []
 
-    def match(self) -> None:
-        demo, scenario = self._demo, self._job.scenario
+    def match(self) -> bool:
+        """Say whether the fleet has decided in time."""
         while True:
-            self._advance()
-            status = demo.matcher.status()
+            status = self._advance()
             self._job.watch(status)
-            is_late = demo.elapsed > scenario.deadline or status.state is State.OVERDUE
-            if demo.matcher.decision or is_late:
-                return
-
-    def drive(self) -> bool:
-        """Say whether all the robots have arrived."""
-        demo, progress = self._demo, self._job.progress
-        least, gained_at = math.inf, demo.elapsed
-        while ways := demo.ways_left():
-            left = sum(ways.values())
-            if left < least:
-                least, gained_at = 0.99 * left, demo.elapsed
-            if demo.elapsed - gained_at > _STUCK_AFTER:
-                progress.say(f"gave up on {', '.join(ways)}, which found no way to the goal")
+            if status.best.certified:
+                break
+            if self._demo.elapsed > self._job.scenario.deadline or status.state is State.OVERDUE:
                 return False
-            progress.show(f"certified; {len(ways)} still driving, {left:.1f} m to go")
-            self._advance()
-        if demo.matcher.decision.result.goals:
-            progress.say(f"all arrived, {demo.elapsed:.1f} s after the start")
+        if status.matcher:
+            self._job.progress.say(f"decided over the edges, with the matcher on {status.matcher}")
         return True
 
-    def _advance(self) -> None:
+    def drive(self) -> Outcome:
+        """Go on until nothing more can be done."""
+        demo, job = self._demo, self._job
+        done: dict[str, tuple[str, ...]] = {}
+        failed: dict[str, str] = {}
+        poses, moved_at, decided_at = demo.poses(), demo.elapsed, demo.elapsed
+        while True:
+            status, before, poses = self._advance(), poses, demo.poses()
+            done, failed = done | status.done, failed | status.failed
+            if any(math.dist(pose, before[name]) > 1e-6 for name, pose in poses.items()):
+                moved_at = demo.elapsed
+            busy = shift.at_work(demo.matcher.post.log.agreed, poses)
+            if status.state is State.CERTIFIED:
+                decided_at = demo.elapsed
+                is_over = not busy and demo.elapsed - moved_at > _AT_REST
+            else:
+                is_late = demo.elapsed - decided_at > job.scenario.deadline
+                is_over = is_late or status.state is State.OVERDUE
+            if is_over:
+                job.watch(status)
+                return Outcome(done, failed, {name: pose.position for name, pose in poses.items()})
+            counts = f"{len(busy)} at work, {status.done_count} done, {status.failed_count} failed"
+            job.progress.show(f"{demo.elapsed:5.1f} s  {status.state.value}; {counts}")
+
+    def report(self, outcome: Outcome) -> bool:
+        """Say how the work has ended, and return whether every target was reached."""
+        demo, say = self._demo, self._job.progress.say
+        status, plan = demo.status(), demo.matcher.post.log.agreed
+        missed = shift.missed(plan, has_map=bool(self._job.scenario.map))
+        for name, reason in outcome.failed.items():
+            say(f"gave up on {name}: {reason}")
+        for name in missed:
+            say(f"{name} was not reached: {status.waiting.get(name, 'its robot cannot drive')}")
+        if outcome.failed or missed or shift.at_work(plan, outcome.positions):
+            return False
+        if outcome.done or outcome.positions.keys() & status.best.goals.keys():
+            say(f"all arrived, {demo.elapsed:.1f} s after the start")
+        return True
+
+    def _advance(self) -> Status:
         demo = self._demo
         demo.spin(_FRAME_PERIOD)
         if self._signals.received:
             raise KeyboardInterrupt
+        status = demo.status()
         if self._is_filmed:
-            self.frames.append(Frame(demo.elapsed, demo.matcher.status(), demo.poses()))
+            self.frames.append(Frame(demo.elapsed, status, demo.poses()))
+        return status

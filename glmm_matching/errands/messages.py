@@ -1,6 +1,6 @@
 """What a robot is sent to do, how that goes, and what the world is told of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 
 from glmm_matching.scenario.model import Target
@@ -32,6 +32,17 @@ class Progress:
     number: int
     stage: Stage
     reason: str = ""
+
+
+@dataclass(frozen=True)
+class Claim:
+    """What a robot tells the matcher of its work."""
+
+    duty: int = 0
+    stage: Stage = Stage.DRIVING
+    reason: str = ""
+    served: dict[str, int] = field(default_factory=dict)
+    """The targets at which it has stood out the dwell, with their serials."""
 
 
 class Happening(Enum):

@@ -1,1 +1,1 @@
-"""Matching as a problem for the agents: a robot's logic and the matcher's, with no ROS."""
+"""The matching: what passes between the robots and the matcher, and what both hold."""

@@ -2,11 +2,11 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import is_dataclass
+from dataclasses import MISSING, fields, is_dataclass
 from enum import Enum
-from functools import cache
+from functools import cache, partial
 from types import UnionType
-from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -45,20 +45,52 @@ def decode_bare(text: str, kind: type[Message]) -> Message:
     return _read(_parse(text), kind)
 
 
+def pack(message: object) -> str:
+    """Return the fields by position, without the defaults at the end. This is for the radio."""
+    return json.dumps([FORMAT_VERSION, message], default=_listed, separators=(",", ":"))
+
+
+def unpack(text: str, kind: type[Message]) -> Message:
+    data = _parse(text, list)
+    if data[:1] != [FORMAT_VERSION]:
+        raise BadMessageError("version")
+    return _read(data[-1], kind)
+
+
+def _listed(value: Any) -> object:
+    if not is_dataclass(value):
+        return _plain(value)
+    defaults = _defaults(type(value))  # type: ignore[arg-type]
+    values = [getattr(value, name) for name, _ in defaults]
+    while values and type(values[-1]) is type(last := defaults[len(values) - 1][1]):
+        if values[-1] != last:
+            break
+        values.pop()
+    return values
+
+
+@cache
+def _defaults(kind: Any) -> list[tuple[str, object]]:
+    return [
+        (field.name, field.default if field.default_factory is MISSING else field.default_factory())
+        for field in fields(kind)
+    ]
+
+
 def _plain(value: object) -> object:
     if isinstance(value, np.ndarray):
         return value.tolist()
     return value.value if isinstance(value, Enum) else vars(value)
 
 
-def _parse(text: str) -> dict[str, Any]:
+def _parse(text: str, form: type = dict) -> Any:
     try:
-        return _expect(json.loads(text), dict)
+        return _expect(json.loads(text), form)
     except (ValueError, RecursionError) as error:
         raise BadMessageError("form") from error
 
 
-def _read(data: dict[str, Any], kind: Any) -> Any:
+def _read(data: Any, kind: Any) -> Any:
     try:
         return _reader(kind)(data)
     except BadMessageError:
@@ -95,7 +127,7 @@ def _reader(hint: Any) -> Reader:
         return lambda value: float(_number(value, LARGEST_NUMBER, int, float))
     if hint is int:
         return lambda value: _number(value, 2**53, int)
-    if origin is UnionType:  # always `something | None`
+    if origin in (UnionType, Union):  # always `something | None`
         present = _reader(arguments[0])
         return lambda value: None if value is None else present(value)
     if origin is dict:
@@ -110,8 +142,13 @@ def _reader(hint: Any) -> Reader:
     if issubclass(hint, Enum):
         return hint
     if isinstance(hint, type) and is_dataclass(hint):
-        fields = {name: _reader(field) for name, field in get_type_hints(hint).items()}
-        return lambda value: hint(
-            **{n: read(value[n]) for n, read in fields.items() if n in _expect(value, dict)}
-        )
+        readers = {name: _reader(field) for name, field in get_type_hints(hint).items()}
+        return partial(_record, hint, readers)
     return lambda value: _expect(value, hint)
+
+
+def _record(kind: type, readers: dict[str, Reader], value: Any) -> Any:
+    if type(value) is list:
+        return kind(*[read(item) for read, item in zip(readers.values(), value, strict=False)])
+    named = _expect(value, dict)
+    return kind(**{name: read(named[name]) for name, read in readers.items() if name in named})

@@ -1,112 +1,98 @@
-"""What the matcher and the robots say to each other.
+"""What passes between the nodes, hop by hop. Any message may be lost, late or doubled."""
 
-Any message may be lost, late or doubled. The matcher repeats its orders until the reports show
-that they have arrived.
-"""
-
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, field
 
 from glmm_matching.arrays import Array
-from glmm_matching.matching.result import Result
-from glmm_matching.scenario.model import Target
+from glmm_matching.errands.messages import Claim
+from glmm_matching.errands.requests import Petition
+from glmm_matching.matching.plan import NO_VERSION, Change, Plan, Version
 
-IDLE = -1
-Choices = tuple[int, ...]
-"""For each member in order, the index of its target, or IDLE."""
+STATION = ""
+"""The station's name at the end of a link. No robot can have it."""
+
+
+def matcher_on(robot: str) -> str:
+    """Return the name of the matcher on this robot, which no robot can have either."""
+    return f"{robot}\n"
 
 
 @dataclass(frozen=True)
-class Task:
-    """Opens a problem. Each member works out its costs now, and holds them."""
+class Offer:
+    """All that a robot has shown of its costs for one task. A later one holds all earlier ones."""
 
-    epoch: int
     costs_epoch: int
-    """A retry keeps the costs of the first try, since what that has proven rests on them."""
-    members: dict[str, int]
-    """Names, and boot numbers: a robot that has restarted no longer holds the same costs."""
-    targets: tuple[Target, ...]
-    places: int
-    """How many robots must get a target."""
-    source: str
-    """A digest of the scenario's targets, by which a new matcher knows its own fleet."""
-
-    def demands(self) -> Array:
-        return np.array([min(t.demand, len(self.members)) for t in self.targets], dtype=float)
-
-
-@dataclass(frozen=True)
-class Trial:
-    """Asks each member what one assignment costs it, and how it would do at some prices."""
-
-    number: int
-    prices: tuple[Array, ...]
-    choices: Choices
-
-
-@dataclass(frozen=True)
-class Probe:
-    epoch: int
-    scale: float
-    """The unit of cost for the dynamics. They do not start while it is 0."""
-    start: Array
-    """The prices to start from, then the price of idling. Empty once all have started."""
-    trials: tuple[Trial, ...]
-
-
-@dataclass(frozen=True)
-class Decision:
-    task: Task
-    result: Result
-
-
-@dataclass(frozen=True)
-class Recall:
-    """A restarted matcher asks one robot what the last one said."""
-
-    robot: str
-
-
-Orders = Task | Probe | Decision | Recall
-
-
-@dataclass(frozen=True)
-class Answer:
-    trial: int
-    cost: float | None
-    """Of the trial's target: 0 for none, and None if the robot cannot take it."""
-    floors: tuple[float, ...]
-    """min_k (c_k − v_k) for each of the trial's prices. Empty if it can take no target."""
-    reach: float | None
-    """The highest of the trial's first prices among the targets that it can take."""
-
-
-@dataclass(frozen=True)
-class Memory:
-    task: Task
-    decision: Decision | None
+    closed: tuple[int, ...] = ()
+    far: tuple[int, ...] = ()
+    """The targets that cost it over a thousand times as much as the others."""
+    floors: Array | None = None
+    """No target costs it less than this. None until the dynamics have run for a while."""
+    costs: tuple[tuple[int, float], ...] = ()
+    """The exact costs of the targets that the dynamics have singled out."""
+    spread: float = 0.0
+    """Roughly how much its cheapest targets differ."""
+    shares: tuple[tuple[int, float], ...] = ()
+    """Its larger z, coarsely, for people to watch."""
 
 
 @dataclass(frozen=True)
 class Report:
     robot: str
     boot: int
-    sequence: int
-    epoch: int
-    decided: int
-    """The epoch of the newest decision that the robot has."""
-    waiting: str
-    """What it lacks to work out its costs, in words."""
-    costs_changed: bool
+    version: Version
+    """Of the plan that it holds."""
     links: dict[str, float]
-    """The loss on each edge that works."""
+    """The loss on each edge that works both ways."""
     hop: float
     """Seconds for news to reach a neighbour and be used."""
-    spread: float
-    """Roughly how much its cheapest targets differ."""
-    prices: Array
-    shares: tuple[tuple[int, float], ...]
-    """z by target, coarsely and only where it is large: finer values would betray the costs."""
-    answers: tuple[Answer, ...]
-    memory: Memory | None
+    offer: Offer | None = None
+    claim: Claim = field(default_factory=Claim)
+    unanswering: tuple[str, ...] = ()
+    """The neighbours that it hears, and that do not hear it."""
+    waiting: str = ""
+    """What it lacks to work out its costs, in words."""
+    unavailable: str = ""
+    """Why it must not get a target."""
+    resting: bool | None = None
+    """What a user last told it, since it started."""
+    outdated: int = 0
+    """The costs epoch whose row its planner has since changed."""
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """Travels towards the matcher. Of those from one origin, only the newest counts."""
+
+    origin: int
+    stamp: tuple[int, int, int]
+    """The ballot that the origin follows, the last beat that it heard, and its own count."""
+    report: Report | None = None
+    petition: Petition | None = None
+
+
+@dataclass(frozen=True)
+class Beacon:
+    """Spreads from the matcher with the highest ballot, and leaves the way back to it behind."""
+
+    ballot: int = 0
+    beat: int = 0
+    is_acting: bool = False
+
+
+@dataclass(frozen=True)
+class Mail:
+    """One message on one link. With nothing to carry, it is the link's heartbeat."""
+
+    boot: int
+    addressee: int = 0
+    """The receiver's boot number, if the sender hears it. Only then is the rest of any use."""
+    sequence: int = 0
+    loss: float = 0.0
+    """On the way from the addressee."""
+    beacon: Beacon = Beacon()
+    age: float = 0.0
+    """Seconds for which the beat has lain with the nodes on its way."""
+    held: Version = NO_VERSION
+    committed: Version = NO_VERSION
+    parcels: tuple[Parcel, ...] = ()
+    changes: tuple[Change, ...] = ()
+    plan: Plan | None = None

@@ -26,6 +26,8 @@ class Result:
     """The robots that took no part, being silent or cut off."""
     target_positions: dict[str, Point] = field(default_factory=dict)
     """Where the targets were when the problem opened. The gap is proven for these."""
+    urgent: tuple[str, ...] = ()
+    """The targets that had to be served. The gap is to the best assignment that serves them."""
 
 
 class State(Enum):
@@ -51,7 +53,7 @@ class RobotStatus:
     state: Activity
     target: str | None = None
     reason: str = ""
-    """Why it is unavailable or absent."""
+    """Why it is unavailable or absent, or what holds it up."""
 
 
 @dataclass(frozen=True)

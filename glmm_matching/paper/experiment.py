@@ -13,7 +13,7 @@ from glmm_matching.arrays import Array
 from glmm_matching.glmm import Gains, Linear, Problem
 from glmm_matching.glmm.agent import Agent
 from glmm_matching.glmm.smooth import SmoothTerms
-from glmm_matching.matching.paper_form import whole_problem
+from glmm_matching.matching.robot.paper_form import whole_problem
 from glmm_matching.scenario.model import Scenario
 from glmm_matching.sim.link import Link
 

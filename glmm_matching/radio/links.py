@@ -8,7 +8,7 @@ from glmm_matching.radio.edge import EdgeEnd, Pulse
 from glmm_matching.radio.wave import Wave
 
 _MOST_UNIT_RATIO = 4
-"""Units differ by more only if a neighbour has not heard the matcher for a while."""
+"""Units differ by more only while robots with very unlike costs are agreeing on one."""
 
 
 class Links:

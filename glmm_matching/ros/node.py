@@ -33,7 +33,7 @@ _GRACE = 3
 
 def new_boot() -> int:
     """Return a number that tells this start from any other."""
-    return random.SystemRandom().getrandbits(31)
+    return random.SystemRandom().randrange(1, 2**31)
 
 
 class Lack:

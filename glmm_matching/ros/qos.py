@@ -7,4 +7,6 @@ NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 REPEATED = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 """For what the protocol repeats by itself, and for topics that several nodes send on."""
 RELIABLE = QoSProfile(depth=10)
+EVERY = QoSProfile(depth=1000)
+"""For edits and events, which come in bursts, and of which none may be lost."""
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)

@@ -4,6 +4,10 @@ from dataclasses import dataclass
 
 from glmm_matching.scenario.model import DEFAULT_PREFIX
 
+OWN_MATCHER = "_matcher"
+"""The matcher on the robot at a link's other end. No robot's namespace starts like this."""
+_STATION = "_station"
+
 
 @dataclass(frozen=True)
 class Topics:
@@ -15,12 +19,10 @@ class Topics:
     def waves(self, sender: str, receiver: str, delayed: bool = False) -> str:
         return self.of(f"waves/{sender}/{receiver}" + ("/delayed" if delayed else ""))
 
-    def reports(self, robot: str, delayed: bool = False) -> str:
-        return self.of(f"reports/{robot}" + ("/delayed" if delayed else ""))
-
-    def orders(self, robot: str, delayed: bool = False) -> str:
-        """All robots share one topic, but each link has its own delay."""
-        return self.of(f"orders/{robot}/delayed" if delayed else "orders")
+    def mail(self, sender: str, receiver: str, delayed: bool = False) -> str:
+        """An end that is empty is the station."""
+        way = f"{sender or _STATION}/{receiver or _STATION}"
+        return self.of(f"mail/{way}" + ("/delayed" if delayed else ""))
 
     def errands(self, robot: str) -> str:
         """From a robot's agent to its goal publisher and its follower."""

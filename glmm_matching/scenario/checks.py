@@ -62,7 +62,7 @@ def _check_topics(scenario: Scenario) -> None:
         )
     if not any("/" in namespace for namespace in namespaces.values()):
         return
-    uses = [(f"reports/{own}", f"'{name}'") for name, own in namespaces.items()]
+    uses = [(f"mail/_station/{own}", f"'{name}'") for name, own in namespaces.items()]
     uses += [
         (f"waves/{namespaces[a]}/{namespaces[b]}", f"the edge from '{a}' to '{b}'")
         for edge in scenario.network.edges

@@ -1,76 +1,111 @@
-"""The robots and the matcher in virtual time: the same objects that the nodes drive."""
+"""The robots and the matchers in virtual time: the same objects that the nodes drive."""
 
 import heapq
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from glmm_matching.matching.matcher import Matcher
-from glmm_matching.matching.messages import Orders, Report
-from glmm_matching.matching.robot import Robot
+from glmm_matching.errands.requests import EditRequest
+from glmm_matching.maps.paths import planner_for
+from glmm_matching.matching.matcher.charter import Charter
+from glmm_matching.matching.matcher.matcher import Matcher
+from glmm_matching.matching.messages import STATION, Mail, matcher_on
+from glmm_matching.matching.post import Outbox
+from glmm_matching.matching.result import Status
+from glmm_matching.matching.robot.costs import Costs
+from glmm_matching.matching.robot.robot import Robot
 from glmm_matching.radio.edge import PERIOD
 from glmm_matching.radio.wave import Wave
-from glmm_matching.scenario.model import Scenario
-from glmm_matching.sim.link import MATCHER, Link
+from glmm_matching.scenario.edit import Edit
+from glmm_matching.scenario.model import Point, Scenario, Target
+from glmm_matching.sim.link import Link
 
-Message = Wave | Report | Orders
+Message = Wave | Mail
+SECOND_STATION = "\n"
+"""One that was started by mistake. It shares the first one's links."""
 
 
 class Fleet:
-    """Each robot has its own clock and its own timer."""
+    """Each machine, a robot or a station, has its own clock and its own timers."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+        self.scenario, self.charter = scenario, Charter.of(scenario)
         self.now = 0.0
         self.positions = {robot.name: robot.position for robot in scenario.robots}
-        self.periods = dict.fromkeys([MATCHER, *self.positions], PERIOD)
+        self.periods = dict.fromkeys([*self.positions, STATION, SECOND_STATION], PERIOD)
         self.tap: Callable[[str, str, Message], None] | None = None
-        """Is shown each message as it is sent, with its sender and receiver."""
+        """Is shown each message as it is sent by radio, with its sender and receiver."""
+        self.robots: dict[str, Robot] = {}
+        self.matchers: dict[str, Matcher] = {}
+        """By machine."""
         self._random = random.Random(scenario.network.seed)
         self._events: list[tuple[float, int, Callable[..., None], tuple[Any, ...]]] = []
         self._order = count()
         self._clocks = {name: self._random.uniform(0, 1e6) for name in self.periods}
+        self._paths = planner_for(scenario)
 
-        network = scenario.network
-        to_matcher = network
-        if network.matcher_link == "direct":
-            to_matcher = replace(network, delay=(0.0, 0.0), jitter=0.0, loss=0.0)
+        network = to_station = scenario.network
+        if network.matcher_link != "delayed":
+            to_station = replace(network, delay=(0.0, 0.0), jitter=0.0, loss=0.0)
         pairs = [(network, *edge) for edge in network.edges]
-        pairs += [(to_matcher, name, MATCHER) for name in self.positions]
+        pairs += [(to_station, name, STATION) for name in self.positions]
         self.links = {way: Link.of(kind, *way) for kind, a, b in pairs for way in ((a, b), (b, a))}
-
-        self.robots: dict[str, Robot] = {}
-        self.matcher: Matcher | None = None
-        for name in self.periods:
+        for name in [*self.positions, *([] if self.charter.over_edges else [STATION])]:
             self.start(name)
 
+    @property
+    def leading(self) -> str:
+        """Return the machine whose matcher acts, or else has the best claim to."""
+        return max(self.matchers, key=lambda machine: self.matchers[machine].claim)
+
+    @property
+    def matcher(self) -> Matcher:
+        return self.matchers[self.leading]
+
+    def status(self, machine: str | None = None) -> Status:
+        machine = self.leading if machine is None else machine
+        return self.matchers[machine].status(self.clock(machine))
+
+    def set_targets(self, positions: Sequence[Point], machine: str | None = None) -> None:
+        machine = self.leading if machine is None else machine
+        targets = [Target("", position) for position in positions]
+        stamp = int(self.now * 1e6) + next(self._order)
+        self.matchers[machine].set_targets(targets, stamp, self.clock(machine))
+
+    def edit(self, edit: Edit, *machines: str) -> int:
+        """Have these machines hear one edit, and return its id."""
+        request = EditRequest(self._random.getrandbits(48), edit)
+        for machine in machines or [self.leading]:
+            self.matchers[machine].edit(request)
+        return request.id
+
+    def move(self, name: str, position: Point) -> None:
+        self.positions[name] = position
+        if name in self.robots:
+            self.robots[name].costs.position = position
+
     def start(self, name: str) -> None:
-        """Start a robot or the matcher afresh."""
-        scenario, boot = self.scenario, self._random.getrandbits(31)
-        phase = self._random.uniform(0, PERIOD)
-        if name == MATCHER:
-            self.matcher = Matcher(
-                list(self.positions),
-                scenario.targets,
-                scenario.solver,
-                boot,
-                scenario.has_cost_matrix,
+        """Start a machine's nodes afresh."""
+        scenario = self.scenario
+        if name in self.positions:
+            spec = next(robot for robot in scenario.robots if robot.name == name)
+            costs = Costs(spec, scenario.solver.metric, self._paths)
+            costs.position = self.positions[name]
+            neighbours = scenario.network.neighbours(name)
+            self.robots[name] = robot = Robot(
+                name, neighbours, costs, self._boot(), scenario.solver
             )
-            self._schedule(phase, self._tick_matcher, self.matcher)
-            return
-        spec = next(robot for robot in scenario.robots if robot.name == name)
-        robot = Robot(spec, scenario.network.neighbours(name), boot, scenario.solver.preset)
-        robot.costs.position = self.positions[name]
-        self.robots[name] = robot
-        self._schedule(phase, self._tick_robot, robot)
+            self.schedule(self._random.uniform(0, PERIOD), self._tick_robot, robot)
+        if name not in self.positions or self.charter.over_edges:
+            host = name if name in self.positions else None
+            self.matchers[name] = matcher = Matcher(self.charter, self._boot(), host)
+            self.schedule(self._random.uniform(0, PERIOD), self._tick_matcher, name, matcher)
 
     def kill(self, name: str) -> None:
-        if name == MATCHER:
-            self.matcher = None
-        else:
-            self.robots.pop(name, None)
+        self.robots.pop(name, None)
+        self.matchers.pop(name, None)
 
     def clock(self, name: str) -> float:
         return self.now + self._clocks[name]
@@ -90,37 +125,51 @@ class Fleet:
         if self.tap:
             self.tap(sender, receiver, message)
         for seconds in self.links[sender, receiver].transits():
-            self._schedule(seconds, self._deliver, sender, receiver, message)
+            self.schedule(seconds, self._deliver, sender, receiver, message)
 
-    def _schedule(self, seconds: float, action: Callable[..., None], *arguments: Any) -> None:
+    def schedule(self, seconds: float, action: Callable[..., None], *arguments: Any) -> None:
         heapq.heappush(self._events, (self.now + seconds, next(self._order), action, arguments))
 
+    def _boot(self) -> int:
+        return self._random.randrange(1, 2**31)
+
     def _tick_robot(self, robot: Robot) -> None:
-        if self.robots.get(robot.name) is not robot:
-            return
-        waves, report = robot.tick(self.clock(robot.name))
-        for neighbour, wave in waves.items():
-            self.send(robot.name, neighbour, wave)
-        if report:
-            self.send(robot.name, MATCHER, report)
-        self._schedule(self.periods[robot.name], self._tick_robot, robot)
+        if self.robots.get(robot.name) is robot:
+            waves, outbox = robot.tick(self.clock(robot.name))
+            for neighbour, wave in waves.items():
+                self.send(robot.name, neighbour, wave)
+            self._send_from_robot(robot.name, outbox)
+            self.schedule(self.periods[robot.name], self._tick_robot, robot)
 
-    def _tick_matcher(self, matcher: Matcher) -> None:
-        if self.matcher is matcher:
-            self._broadcast(matcher.tick(self.clock(MATCHER)))
-            self._schedule(self.periods[MATCHER], self._tick_matcher, matcher)
+    def _tick_matcher(self, machine: str, matcher: Matcher) -> None:
+        if self.matchers.get(machine) is matcher:
+            self._send_from_matcher(matcher, matcher.tick(self.clock(machine)))
+            self.schedule(self.periods[machine], self._tick_matcher, machine, matcher)
 
-    def _broadcast(self, orders: list[Orders]) -> None:
-        for message in orders:
-            for name in self.positions:
-                self.send(MATCHER, name, message)
+    def _send_from_robot(self, name: str, outbox: Outbox) -> None:
+        for receiver, mail in outbox:
+            if receiver == matcher_on(name):
+                self.schedule(0.0, self._deliver_to_matcher, name, name, mail)
+            else:
+                self.send(name, receiver, mail)
+
+    def _send_from_matcher(self, matcher: Matcher, outbox: Outbox) -> None:
+        for receiver, mail in outbox:
+            if matcher.host is None:
+                self.send(STATION, receiver, mail)
+            else:
+                self.schedule(0.0, self._deliver, matcher_on(receiver), receiver, mail)
 
     def _deliver(self, sender: str, receiver: str, message: Message) -> None:
-        now, robot = self.clock(receiver), self.robots.get(receiver)
-        if isinstance(message, Report):
-            if self.matcher:
-                self._broadcast(self.matcher.on_report(message, now))
-        elif robot and isinstance(message, Wave):
-            robot.on_wave(sender, message, now)
-        elif robot and not isinstance(message, Wave) and (report := robot.on_orders(message, now)):
-            self.send(receiver, MATCHER, report)
+        robot = self.robots.get(receiver)
+        if robot and isinstance(message, Wave):
+            robot.on_wave(sender, message, self.clock(receiver))
+        elif robot and isinstance(message, Mail):
+            self._send_from_robot(receiver, robot.on_mail(sender, message, self.clock(receiver)))
+        elif receiver == STATION and isinstance(message, Mail):
+            for machine in (STATION, SECOND_STATION):
+                self._deliver_to_matcher(machine, sender, message)
+
+    def _deliver_to_matcher(self, machine: str, sender: str, mail: Mail) -> None:
+        if matcher := self.matchers.get(machine):
+            self._send_from_matcher(matcher, matcher.on_mail(sender, mail, self.clock(machine)))

@@ -4,9 +4,6 @@ import random
 
 from glmm_matching.scenario.model import Network
 
-MATCHER = ""
-"""The matcher's name at the end of a link. No robot can have it."""
-
 
 class Link:
     def __init__(self, delay: float, jitter: float, loss: float, seed: str) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from glmm_matching.errors import InputError, suggestion
+from glmm_matching.matching.messages import STATION
 from glmm_matching.ros.bringup.spec import NodeSpec as NodeSpec
 from glmm_matching.ros.settings.agent import agent_settings
 from glmm_matching.ros.settings.follower import follower_settings
@@ -12,7 +13,6 @@ from glmm_matching.ros.settings.monitor import monitor_settings
 from glmm_matching.ros.settings.relay import relay_settings
 from glmm_matching.ros.settings.simulator import simulated, simulator_settings
 from glmm_matching.scenario.model import RobotSpec, Scenario
-from glmm_matching.sim.link import MATCHER
 
 
 def fleet_nodes(scenario: Scenario) -> list[NodeSpec]:
@@ -31,11 +31,13 @@ def robot_nodes(scenario: Scenario, robot: RobotSpec, relayed: bool = False) -> 
         NodeSpec("agent", own, agent_settings(scenario, robot, relayed)),
         NodeSpec("goal_publisher", own, goal_publisher_settings(scenario, robot)),
     ]
+    if scenario.network.matcher_link == "edges":
+        nodes.append(NodeSpec("matcher", own, matcher_settings(scenario, False, robot.name)))
     if robot.wiring.follower:
         nodes.append(NodeSpec("follower", own, follower_settings(scenario, robot, relayed)))
     if relayed:
         senders = scenario.network.neighbours(robot.name)
-        senders += [MATCHER] if _is_matcher_relayed(scenario) else []
+        senders += [STATION] if _is_matcher_relayed(scenario) else []
         nodes += relay_nodes(scenario, own, [(name, robot.name) for name in senders])
     return nodes
 
@@ -58,9 +60,9 @@ def relay_nodes(scenario: Scenario, namespace: str, ways: list[tuple[str, str]])
 
 
 def station_nodes(scenario: Scenario, relayed: bool = False) -> list[NodeSpec]:
-    """Return the matcher and the monitor."""
+    """Return the monitor, and a matcher. Over the edges, that one only watches."""
     namespace, relayed = scenario.prefix.strip("/"), relayed and _is_matcher_relayed(scenario)
-    reports = [(robot.name, MATCHER) for robot in scenario.robots] if relayed else []
+    reports = [(robot.name, STATION) for robot in scenario.robots] if relayed else []
     return [
         NodeSpec("matcher", namespace, matcher_settings(scenario, relayed)),
         NodeSpec("monitor", namespace, monitor_settings(scenario)),

@@ -1,24 +1,35 @@
-"""An agent node's part in matching: its pose and costs, and its talk with the matcher."""
+"""An agent node's part in matching: its pose and costs, its mail, and its robot's errands."""
 
+import math
 from dataclasses import replace
+from typing import Any
 
-from geometry_msgs.msg import Point, Pose, PoseArray
-from std_msgs.msg import Float64MultiArray, String
+from std_msgs.msg import String
+from std_srvs.srv import SetBool
 
-from glmm_matching.errors import InputError
+from glmm_matching.errands.messages import Errand, Progress
+from glmm_matching.maps.grid import load_map
+from glmm_matching.maps.planner import Planner
 from glmm_matching.matching import codec
-from glmm_matching.matching.messages import Decision, Orders, Probe, Recall, Report, Task
-from glmm_matching.matching.robot import Robot
+from glmm_matching.matching.messages import STATION, Mail, matcher_on
+from glmm_matching.matching.post import Outbox
+from glmm_matching.matching.robot.costs import Costs
+from glmm_matching.matching.robot.robot import Robot
+from glmm_matching.radio.edge import Pulse
 from glmm_matching.radio.links import Links
 from glmm_matching.radio.wave import BadMessageError, Wave
 from glmm_matching.ros import qos
 from glmm_matching.ros.node import FleetNode, new_boot
 from glmm_matching.ros.parameters import require_length
+from glmm_matching.ros.robot.mailbox import Mailbox
+from glmm_matching.ros.robot.planner_link import PlannerLink
 from glmm_matching.ros.robot.pose_source import PoseSource
 from glmm_matching.ros.settings.agent import AgentSettings
-from glmm_matching.scenario.model import RobotSpec, Target, Wiring
+from glmm_matching.ros.topics import OWN_MATCHER
+from glmm_matching.scenario.model import RobotSpec, Solver, Wiring
 
-_ORDERS: tuple[type[Orders], ...] = (Probe, Task, Decision, Recall)
+_RENEWAL = 1.0
+"""Seconds between copies of an errand, by which the goal publisher knows that a lease holds."""
 
 
 class MatchingRole:
@@ -26,85 +37,96 @@ class MatchingRole:
         require_length("costs", settings.costs, len(settings.cost_targets))
         self._node, self._settings = node, settings
         costs = dict(zip(settings.cost_targets, settings.costs, strict=True))
-        self._spec = replace(
+        self._spec = spec = replace(
             robot,
             range=settings.range,
             forbidden=frozenset(settings.forbidden),
             costs=costs if settings.fixed_costs or costs else None,
             wiring=Wiring(cost_topic=settings.cost_topic),
         )
+        self._paths = Planner(load_map(settings.map), settings.radius) if settings.map else None
         self._source = PoseSource(node, robot, settings)
-        self.reset()
-        orders = node.topics.orders(robot.namespace, settings.matcher_relayed)
-        node.create_subscription(String, orders, self._on_orders, qos.REPEATED)
-        reports = node.topics.reports(robot.namespace)
-        self._reports = node.create_publisher(String, reports, qos.REPEATED)
+        self._planner = None
         if settings.cost_topic:
-            self._cost_topic = robot.topic(settings.cost_topic)
-            node.listen(Float64MultiArray, self._cost_topic, self._on_costs, qos.RELIABLE)
-            self._planner = node.create_publisher(
-                PoseArray, robot.topic("cost_targets"), qos.LATCHED
+            self._planner = PlannerLink(
+                node, spec, settings.frame, lambda: self.robot.costs.planner
             )
+        self.reset()
+
+        own, topics = robot.namespace, node.topics
+        self._mailbox = mailbox = Mailbox(node, own, self._on_mail, self._drop)
+        addresses = settings.neighbour_namespaces or settings.neighbours
+        for name, address in zip(settings.neighbours, addresses, strict=True):
+            mailbox.link(name, address, settings.relayed)
+        mailbox.link(STATION, STATION, settings.matcher_relayed)
+        mailbox.link(matcher_on(robot.name), OWN_MATCHER, relayed=False)
+        self._errands = node.create_publisher(String, topics.errands(own), qos.LATCHED)
+        node.create_subscription(String, topics.progress(own), self._on_progress, qos.LATCHED)
+        node.create_service(SetBool, robot.topic("set_available"), self._on_set_available)
 
     def reset(self) -> None:
-        settings = self._settings
-        self._robot = Robot(
-            self._spec, settings.neighbours, new_boot(), settings.preset, settings.period
-        )
+        s, spec = self._settings, self._spec
+        costs = Costs(spec, s.metric, self._paths, may_block=False)
+        solver = Solver(s.preset, lease=s.lease)
+        self.robot = Robot(spec.name, s.neighbours, costs, new_boot(), solver, s.period)
         self._source.forget()
-        self._shown_targets: tuple[Target, ...] | None = None
+        if self._planner:
+            self._planner.reset()
+        self._errand: Errand | None = None
+        self._errand_at = -math.inf
+        self._looking = Pulse(1.0)
 
     @property
     def links(self) -> Links:
-        return self._robot.links
+        return self.robot.links
 
     @property
     def waiting(self) -> str:
-        return self._source.error or self._robot.costs.waiting
+        return self._source.error or self.robot.fault or self.robot.costs.waiting
 
     def facts(self) -> dict[str, object]:
         return {"pose age (s)": self._source.age}
 
     def tick(self, now: float) -> dict[str, Wave]:
-        if self._robot.costs.position is None:
-            self._take_pose()
-        waves, report = self._robot.tick(now)
-        self._send(report)
+        robot, source = self.robot, self._source
+        # Reading a pose is dear, and only a new task needs a fresh one.
+        if self._looking.is_due(now) or robot.wants_pose or robot.costs.position is None:
+            pose = source.pose
+            robot.costs.position = pose.position if pose else None
+            robot.costs.pose_trouble, robot.fault = source.trouble, source.silence
+        waves, outbox = robot.tick(now)
+        self._mailbox.send(outbox)
+        self._publish(now)
         return waves
 
     def on_wave(self, neighbour: str, wave: Wave, now: float) -> None:
-        self._robot.on_wave(neighbour, wave, now)
+        self.robot.on_wave(neighbour, wave, now)
 
-    def _take_pose(self) -> None:
-        pose, costs = self._source.pose, self._robot.costs
-        costs.position, costs.pose_trouble = pose.position if pose else None, self._source.trouble
+    def _on_mail(self, sender: str, mail: Mail, now: float) -> Outbox:
+        outbox = self.robot.on_mail(sender, mail, now)
+        self._publish(now)
+        return outbox
 
-    def _send(self, report: Report | None) -> None:
-        if report:
-            self._reports.publish(String(data=codec.encode(report)))
+    def _drop(self, reason: str) -> None:
+        self.links.dropped[reason] += 1
 
-    def _on_orders(self, message: String) -> None:
+    def _publish(self, now: float) -> None:
+        errand = self.robot.runner.errand
+        is_renewal = self._settings.lease and now - self._errand_at >= _RENEWAL
+        if errand and (errand is not self._errand or is_renewal):
+            self._errand, self._errand_at = errand, now
+            self._errands.publish(String(data=codec.encode(errand)))
+        if self._planner:
+            self._planner.publish()
+
+    def _on_progress(self, message: String) -> None:
         try:
-            orders = codec.decode(message.data, *_ORDERS)
+            self.robot.runner.on_progress(codec.decode(message.data, Progress), self._node.now())
         except BadMessageError as error:
-            self.links.dropped[str(error)] += 1
-            return
-        if not (isinstance(orders, Probe) and self._robot.holds_costs):
-            self._take_pose()
-        self._send(self._robot.on_orders(orders, self._node.now()))
-        task = self._robot.task
-        if self._settings.cost_topic and task and task.targets != self._shown_targets:
-            self._show_planner(task.targets)
+            self._drop(str(error))
 
-    def _show_planner(self, targets: tuple[Target, ...]) -> None:
-        self._shown_targets = targets
-        places = (target.position or (0.0, 0.0, 0.0) for target in targets)
-        message = PoseArray(poses=[Pose(position=Point(x=x, y=y, z=z)) for x, y, z in places])
-        message.header.frame_id = self._settings.frame
-        self._planner.publish(message)
-
-    def _on_costs(self, message: Float64MultiArray) -> None:
-        try:
-            self._robot.costs.give(message.data)
-        except InputError as error:
-            self._node.complain(f"{self._cost_topic}: {error}")
+    def _on_set_available(self, request: Any, response: Any) -> Any:
+        self.robot.resting = not request.data
+        place = "in" if request.data else "out of"
+        response.success, response.message = True, f"{self.robot.name} is {place} the fleet"
+        return response

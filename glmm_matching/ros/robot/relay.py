@@ -8,10 +8,11 @@ from typing import Any
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Float64MultiArray, String
 
+from glmm_matching.matching.messages import STATION
 from glmm_matching.ros.node import FleetNode
 from glmm_matching.ros.parameters import require_length
 from glmm_matching.ros.settings.relay import RelaySettings
-from glmm_matching.sim.link import MATCHER, Link
+from glmm_matching.sim.link import Link
 
 _TICK = 0.01
 
@@ -31,26 +32,16 @@ class RelayNode(FleetNode):
         self._order = count()
         edges = zip(settings.senders, settings.receivers, settings.delays, strict=True)
         for sender, receiver, delay in edges:
-            kind, source, sink = self._route(sender, receiver)
-            link = Link(delay, settings.jitter, settings.loss, f"{settings.seed}/{sink}")
-            take = partial(self._take, link, self.create_publisher(kind, sink, sending))
-            self.create_subscription(kind, source, take, taking, raw=True)
+            routes = [(String, self.topics.mail), (Float64MultiArray, self.topics.waves)]
+            for kind, topic in routes[: 1 if STATION in (sender, receiver) else 2]:
+                sink = topic(sender, receiver, delayed=True)
+                link = Link(delay, settings.jitter, settings.loss, f"{settings.seed}/{sink}")
+                take = partial(self._take, link, self.create_publisher(kind, sink, sending))
+                self.create_subscription(kind, topic(sender, receiver), take, taking, raw=True)
         self.every(_TICK, self._deliver)
 
     def reset(self) -> None:
         self._in_flight.clear()
-
-    def _route(self, sender: str, receiver: str) -> tuple[type, str, str]:
-        topics = self.topics
-        if sender == MATCHER:
-            return String, topics.orders(receiver), topics.orders(receiver, delayed=True)
-        if receiver == MATCHER:
-            return String, topics.reports(sender), topics.reports(sender, delayed=True)
-        return (
-            Float64MultiArray,
-            topics.waves(sender, receiver),
-            topics.waves(sender, receiver, True),
-        )
 
     def _take(self, link: Link, publisher: Any, message: bytes) -> None:
         now = self.now()

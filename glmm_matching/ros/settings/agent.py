@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from glmm_matching.radio.edge import HEARTBEAT, PERIOD
 from glmm_matching.ros.parameters import parameter
 from glmm_matching.ros.settings.common import (
+    DEFAULT_RADIUS,
+    POSITIVE,
     Names,
     Numbers,
     RobotSettings,
@@ -14,6 +16,7 @@ from glmm_matching.ros.settings.common import (
 )
 from glmm_matching.scenario import limits
 from glmm_matching.scenario.model import (
+    METRICS,
     PRESETS,
     RobotSpec,
     Scenario,
@@ -25,10 +28,14 @@ from glmm_matching.scenario.model import (
 class AgentSettings(RobotSettings):
     neighbours: Names = parameter((), "The robots that this one exchanges waves with.")
     neighbour_namespaces: Names = parameter((), "Their namespaces, if not their names.")
-    relayed: bool = parameter(False, "Take waves from a relay.")
-    matcher_relayed: bool = parameter(False, "Take the matcher's orders from a relay.")
+    relayed: bool = parameter(False, "Take the neighbours' messages from a relay.")
+    matcher_relayed: bool = parameter(False, "Take the station's messages from a relay.")
     period: float = parameter(PERIOD, "Seconds between steps.", (0.001, HEARTBEAT))
     preset: str = parameter(Solver.preset, "The form of the matching problem.", choices=PRESETS)
+    metric: str = parameter(Solver.metric, "What a distance costs.", choices=METRICS)
+    map: str = parameter("", "A Nav2 map file, on which costs are path lengths.")
+    radius: float = parameter(DEFAULT_RADIUS, "The robot's radius on it, in metres.", POSITIVE)
+    lease: bool = parameter(False, "Stop the robot when no acting matcher is heard.")
     range: float = parameter(math.inf, "The highest cost that the robot takes.", (0, math.inf))
     forbidden: Names = parameter((), "Targets that it must not take.")
     fixed_costs: bool = parameter(False, "Take the costs below, in place of distances.")
@@ -50,6 +57,10 @@ def agent_settings(scenario: Scenario, own: RobotSpec, relayed: bool) -> AgentSe
         relayed=relayed,
         matcher_relayed=relayed and network.matcher_link == "delayed",
         preset=scenario.solver.preset,
+        metric=scenario.solver.metric,
+        map=scenario.map,
+        radius=scenario.drive.radius or DEFAULT_RADIUS,
+        lease=scenario.solver.lease,
         range=own.range,
         forbidden=tuple(sorted(own.forbidden)),
         fixed_costs=own.costs is not None,

@@ -20,7 +20,7 @@ _DELAY = (0, limits.MAX_DELAY)
 @dataclass(frozen=True)
 class RelaySettings(FleetSettings):
     senders: Names = parameter((), "For each directed edge, the namespace that it leaves.")
-    receivers: Names = parameter((), "And the one that it reaches. '' is the matcher.")
+    receivers: Names = parameter((), "And the one that it reaches. '' is the station.")
     delays: Numbers = parameter((), "And its delay, in seconds.", _DELAY)
     jitter: float = parameter(0.0, "Up to this many seconds more, for each message.", _DELAY)
     loss: float = parameter(0.0, "The share of messages to drop.", (0, 1))

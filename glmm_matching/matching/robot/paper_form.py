@@ -13,7 +13,6 @@ from glmm_matching.glmm.functions import Linear
 from glmm_matching.glmm.gains import Gains
 from glmm_matching.glmm.problem import Problem
 from glmm_matching.glmm.smooth import SmoothTerms
-from glmm_matching.matching.messages import Task
 
 GAINS = Gains()
 
@@ -31,35 +30,36 @@ def _problem(robot: int, row: Array, entries: NDArray[np.intp]) -> Problem:
 
 
 class PaperForm:
-    """One robot's agent and multipliers for one task."""
+    """One robot's agent and multipliers for one task. With no row, it only carries the waves."""
 
     def __init__(
-        self, task: Task, member: int, row: Array, degree: int, scale: float, start: Array
+        self, count: int, member: int, row: Array | None, degree: int, scale: float
     ) -> None:
-        self._member, self._count = member, row.size
-        self.size = row.size**2
+        self._member, self._count = member, count
+        self.size = count**2
         self.scale = scale
         # Newton's method need only see the 2N − 1 entries that this robot's part names.
-        rows, columns = np.divmod(np.arange(self.size), row.size)
+        rows, columns = np.divmod(np.arange(self.size), count)
         self._named = np.flatnonzero((rows == member) | (columns == member))
-        problem = _problem(member, (row - row.min()) / scale, self._named)
-        self._terms = SmoothTerms(problem, GAINS)
+        self._terms = None
+        if row is not None:
+            problem = _problem(member, (row - row.min()) / scale, self._named)
+            self._terms = SmoothTerms(problem, GAINS)
         self.agent = Agent(self.size, GAINS, [GAINS.a] * degree)
 
-    def rescale(self, scale: float) -> None:
-        """The paper's gains are constant, so the first unit stays."""
-
-    def step_length(self, period: float, hop: float) -> float:
-        return period
-
     def prices(self) -> Array:
-        """Return the one price that this robot knows, among zeros."""
-        return -self._terms.mu[1] * self.scale * (np.arange(self._count) == self._member)
+        """At rest, what flows into z_lk is what robot k's column multiplier takes out of it."""
+        assert self._terms is not None
+        ports = self.agent.ports
+        flow = (ports.drive() - ports.admittance @ self.agent.y)[0]
+        own = self._terms.mu[1] * (np.arange(self._count) == self._member)
+        return (flow.reshape(self._count, -1)[self._member] - own) * self.scale
 
     def shares(self) -> Array:
         return self.agent.x.reshape(self._count, -1)[self._member]
 
     def implicit_step(self, centre: Array, reach: float, h: float) -> Array:
         x = centre.copy()
-        x[self._named] = self._terms.implicit_step(centre[self._named], reach, h)
+        if self._terms:
+            x[self._named] = self._terms.implicit_step(centre[self._named], reach, h)
         return x

@@ -5,7 +5,8 @@ The robots agree on a price v_k for each target. Robot l has a private u, and
     f_l = u − (1/N)·Σ_k demand_k·v_k        g_lk = v_k − c_lk − u ≤ 0
 
 The multipliers are the matching itself: z_lk = λ_lk². Where some robots must idle, idling is one
-more target, at no cost. Where some places must stay empty, each robot also holds v_k ≤ 0.
+more target, at no cost. Where some places must stay empty, each robot also holds v_k ≤ 0
+for each target that is not urgent.
 """
 
 import math
@@ -16,49 +17,49 @@ from scipy.special import wrightomega
 from glmm_matching.arrays import Array
 from glmm_matching.glmm.agent import Agent
 from glmm_matching.glmm.gains import Gains
-from glmm_matching.matching.messages import Task
+from glmm_matching.matching.plan import Task
 
 GAINS = Gains(
     a=0.75, eta=0.1, b=(0, 2), c=(45, 5000), gamma_lambda=8000, gamma_xi=35, log_floor=-14
 )
-"""For costs in the unit that `steering` sets, and hops of REFERENCE_HOP."""
-REFERENCE_HOP = 0.3
+"""For costs in the unit that the `schedule` sets, and hops of its REFERENCE_HOP."""
 
 _NEVER = 1e200
 """Stands for infinity, whose differences would be NaN."""
 
 
-class PriceForm:
-    """One robot's agent and multipliers for one task."""
+def with_idling(task: Task, row: Array) -> Array:
+    return np.append(row, 0.0) if task.terms.places < len(task.terms.members) else row
 
-    def __init__(
-        self, task: Task, member: int, row: Array, degree: int, scale: float, start: Array
-    ) -> None:
-        robots, demands = len(task.members), task.demands()
-        self._targets = row.size
-        self._has_spare_places = demands.sum() > task.places
-        if task.places < robots:
-            row, demands = np.append(row, 0.0), np.append(demands, robots - task.places)
-        self.size = row.size
+
+class PriceForm:
+    """One robot's agent and multipliers for one task. With no row, it only carries the waves."""
+
+    def __init__(self, task: Task, row: Array | None, degree: int, scale: float) -> None:
+        robots, places, demands = len(task.terms.members), task.terms.places, task.demands()
+        self._targets = demands.size
+        self._has_spare_places = demands.sum() > places
+        if places < robots:
+            demands = np.append(demands, robots - places)
+        self.size = demands.size
+        self._full = [*task.terms.urgent, *range(self._targets, self.size)]
         self._pull = demands / robots
-        # u absorbs any constant, and small numbers keep their digits.
-        self._row = row - np.min((row - start[: row.size]), initial=_NEVER)
+        if row is not None:
+            row = with_idling(task, row)
+            # u absorbs any constant, and small numbers keep their digits.
+            row = row - np.min(row, initial=_NEVER)
+        self._row = row
         self._z = np.full(self.size, 1 / self.size)
         self._log_z = np.log(self._z)
         self._log_slack = np.full(self.size, GAINS.log_floor, dtype=float)
         self._level = -math.inf
         self.scale = scale
         self.agent = Agent(self.size, GAINS, [GAINS.a] * degree)
-        self.agent.shift(start[: self.size] / scale)
 
     def rescale(self, scale: float) -> None:
         """Change the unit of cost, and keep the prices."""
         self.agent.shift(self.agent.x * (self.scale / scale - 1))
         self.scale = scale
-
-    def step_length(self, period: float, hop: float) -> float:
-        """Let the dynamics move equally far in a hop, however long that takes."""
-        return period * REFERENCE_HOP / hop
 
     def prices(self) -> Array:
         return self.agent.x[: self._targets] * self.scale
@@ -73,13 +74,15 @@ class PriceForm:
 
         for the level U at which Σ z⁺ = 1.
         """
+        if self._row is None:
+            return centre
         tau = h * GAINS.gamma_lambda
         centre = centre + reach * self._pull
         alpha = self._log_z + tau * (centre - np.minimum(self._row / self.scale, _NEVER))
         beta = None
         if self._has_spare_places:
             beta = self._log_slack + tau * centre
-            beta[self._targets :] = -_NEVER
+            beta[self._full] = -_NEVER
         self._level, self._z, omega = _balance(alpha, beta, tau * reach, self._level)
         self._log_z = np.log(np.maximum(self._z, math.exp(GAINS.log_floor)))
         if beta is not None:

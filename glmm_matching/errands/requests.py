@@ -1,0 +1,97 @@
+"""Changes that users ask for, on their way from whichever node heard them to the acting matcher."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from glmm_matching.errands.book import RECEIPTS_KEPT, Book
+from glmm_matching.errands.tracking import identify
+from glmm_matching.errors import InputError
+from glmm_matching.scenario.edit import Edit
+from glmm_matching.scenario.model import Target
+
+_UNSENT = -1
+_STREAM_GAP = 3.0
+"""Lists that follow each other within this many seconds come from a tracker."""
+_MOST_PENDING = RECEIPTS_KEPT // 2
+_MOST_HELD = 10_000
+
+
+@dataclass(frozen=True)
+class EditRequest:
+    id: int
+    """The same at every node that heard the same message."""
+    edit: Edit
+    refusal: str = ""
+    """Why it could not be read."""
+    basis: int = _UNSENT
+    """How many edits the fleet had taken, when this one was first sent on."""
+
+    def is_open(self, book: Book) -> bool:
+        """Say whether it is certain that the fleet has not taken it."""
+        return self.id not in book.receipts and book.counts.edits - self.basis <= RECEIPTS_KEPT
+
+
+@dataclass(frozen=True)
+class TargetList:
+    """Replaces the targets. These have no names."""
+
+    stamp: int
+    """Microseconds on the sender's clock."""
+    targets: tuple[Target, ...]
+    is_streamed: bool
+    basis: int = _UNSENT
+    """How many lists the fleet had taken, when this one was first sent on."""
+
+    def is_open(self, book: Book) -> bool:
+        # Clocks may differ, so they only order lists that were on their way at the same time.
+        counts = book.counts
+        is_next = self.basis >= counts.lists and self.stamp != counts.listed_at
+        return is_next or self.stamp > counts.listed_at
+
+
+@dataclass(frozen=True)
+class Petition:
+    edits: tuple[EditRequest, ...] = ()
+    listing: TargetList | None = None
+
+
+class Inbox:
+    """Holds each request until most of the fleet has it in its book."""
+
+    def __init__(self) -> None:
+        self.has_news = False
+        self._edits: list[EditRequest] = []
+        self._listing: TargetList | None = None
+        self._listed_at, self._stamp = -math.inf, -1
+
+    def add_edit(self, request: EditRequest) -> None:
+        if len(self._edits) >= _MOST_HELD:
+            raise InputError(f"{_MOST_HELD} edits are waiting for a matcher to act")
+        self._edits.append(request)
+        self.has_news = True
+
+    def add_list(self, stamp: int, targets: Sequence[Target], book: Book, now: float) -> None:
+        if stamp == self._stamp:
+            return  # a latched list comes to two subscriptions
+        self._stamp = stamp
+        is_streamed, self._listed_at = now - self._listed_at < _STREAM_GAP, now
+        is_noise = is_streamed and tuple(identify(targets, book.targets, True)) == book.targets
+        if self._listing or not is_noise:
+            self._listing = TargetList(stamp, tuple(targets), is_streamed)
+            self.has_news = True
+
+    def petition(self, agreed: Book) -> Petition | None:
+        """Return what is not yet in the book that the fleet has agreed on."""
+        self.has_news = False
+        edits = [
+            replace(request, basis=agreed.counts.edits) if request.basis == _UNSENT else request
+            for request in self._edits[:_MOST_PENDING]
+        ]
+        edits = [request for request in edits if request.is_open(agreed)]
+        self._edits[:_MOST_PENDING] = edits
+        if self._listing and self._listing.basis == _UNSENT:
+            self._listing = replace(self._listing, basis=agreed.counts.lists)
+        if self._listing and not self._listing.is_open(agreed):
+            self._listing = None
+        return Petition(tuple(edits), self._listing) if edits or self._listing else None

@@ -1,0 +1,1 @@
+"""The matcher's side: the election, the roster, rounding and the certificate."""

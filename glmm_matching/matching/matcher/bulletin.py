@@ -1,0 +1,91 @@
+"""What a matcher node publishes, and whether it is the one to.
+
+Each node has the agreed plan, so any of them can tell it to the programs within its reach. Those
+that speak say so now and then, and one that hears a better placed one keeps quiet.
+"""
+
+import math
+from dataclasses import dataclass
+
+from glmm_matching.errands.messages import Event
+from glmm_matching.matching.matcher import status
+from glmm_matching.matching.matcher.matcher import Matcher
+from glmm_matching.matching.plan import Plan
+from glmm_matching.matching.result import Result, State
+from glmm_matching.radio.peer import SILENCE
+
+HERALD_PERIOD = 2.0
+_DEFERENCE = 2 * SILENCE
+"""Seconds to keep quiet after a herald: long enough for another matcher to take over."""
+_LISTENING = 1.5 * HERALD_PERIOD
+
+
+@dataclass(frozen=True)
+class Herald:
+    standing: tuple[int, int, int]
+    """The least is the best placed."""
+
+
+@dataclass(frozen=True)
+class News:
+    result: Result | None
+    events: list[tuple[int, Event]]
+    """With their numbers."""
+
+
+class Bulletin:
+    def __init__(self, matcher: Matcher, boot: int, now: float) -> None:
+        self.is_speaking = False
+        self._matcher, self._boot = matcher, boot
+        is_alone = matcher.host is None and not matcher.is_watcher
+        self._quiet_until = -math.inf if is_alone else now + _LISTENING
+        self._heralds: dict[tuple[int, int, int], float] = {}
+        self._events: int | None = None
+        self._decision: int | None = None
+        """The epoch of the last one that was announced, or passed over."""
+
+    def herald(self, now: float) -> Herald:
+        matcher = self._matcher
+        roles = matcher.is_acting, matcher.follows_one_that_acts(now), matcher.leader, True
+        robots = matcher.charter.robots
+        rank = len(robots) if matcher.host is None else robots.index(matcher.host)
+        return Herald((next(n for n, holds in enumerate(roles) if holds), rank, self._boot))
+
+    def hear(self, herald: Herald, now: float) -> None:
+        if herald.standing[2] != self._boot:
+            self._heralds[herald.standing] = now
+
+    def news(self, now: float) -> News:
+        matcher, log = self._matcher, self._matcher.post.log
+        self._heralds = {them: at for them, at in self._heralds.items() if now - at < _DEFERENCE}
+        own = self.herald(now).standing if self._heralds else None
+        is_outranked = own is not None and min(self._heralds) < own
+        self.is_speaking = matcher.is_acting or (now >= self._quiet_until and not is_outranked)
+        events = []
+        while log.newly_agreed:
+            events += self._new_events(log.newly_agreed.popleft())
+        if not self.is_speaking:
+            self._decision = None
+            return News(None, [])
+        return News(self._new_result(log.agreed, now), events)
+
+    def _new_events(self, plan: Plan) -> list[tuple[int, Event]]:
+        leader, book = self._matcher.leader, plan.book
+        last = book.counts.events
+        if self._events is None:
+            is_own = leader is not None and plan.version[0] == leader.ballot
+            self._events = 0 if is_own else last
+        seen, self._events = self._events, last
+        return [(n, e) for n, e in enumerate(book.events, last - len(book.events) + 1) if n > seen]
+
+    def _new_result(self, plan: Plan, now: float) -> Result | None:
+        matcher, decision = self._matcher, plan.decision
+        if plan.version[0] != matcher.post.beacon.ballot or not matcher.follows_one_that_acts(now):
+            return None
+        is_first, epoch = self._decision is None, decision.task.terms.epoch if decision else 0
+        is_new, self._decision = epoch != self._decision, epoch
+        # One that was made before this node spoke is told only if it still fits the fleet.
+        is_outdated = is_first and (plan.is_open or plan.outlook.state is State.WAITING)
+        if decision is None or not is_new or is_outdated:
+            return None
+        return status.decided(decision, matcher.charter.robots)

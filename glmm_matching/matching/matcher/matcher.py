@@ -1,0 +1,149 @@
+"""A matcher node's logic. It stands by, and leads when no other does.
+
+It takes messages and its own time, and returns messages. Over the edges there is one on every
+robot, and a station's only watches, through any one robot that it reaches.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from glmm_matching.errands.requests import EditRequest, Inbox
+from glmm_matching.matching.matcher import election, outlook, status
+from glmm_matching.matching.matcher.charter import Charter
+from glmm_matching.matching.matcher.leader import Leader
+from glmm_matching.matching.messages import Mail
+from glmm_matching.matching.plan import NO_VERSION, Outlook
+from glmm_matching.matching.post import Outbox, Post
+from glmm_matching.matching.result import State, Status
+from glmm_matching.radio.edge import Pulse
+from glmm_matching.radio.peer import SILENCE
+from glmm_matching.scenario.model import Target
+
+_PETITIONING = 0.25, 1.5
+"""Seconds between petitions: with news, and without."""
+
+
+class Matcher:
+    def __init__(self, charter: Charter, boot: int, host: str | None = None) -> None:
+        """`host` is the robot that it runs on, or None for a station."""
+        self.charter, self.host = charter, host
+        self.leader: Leader | None = None
+        self.is_watcher = charter.over_edges and host is None
+        self.post = Post(boot, () if self.is_watcher else (host,) if host else charter.robots)
+        self._boot = boot
+        self._inbox = Inbox()
+        self._beating, self._calling = Pulse(), Pulse()
+        self._told: object = None
+        self._petitioned_at = -math.inf
+        self._watching_since: float | None = None
+
+    @property
+    def is_acting(self) -> bool:
+        return self.leader is not None and self.leader.office is not None
+
+    @property
+    def claim(self) -> tuple[bool, int]:
+        """Of all the matchers that a simulation sees, the highest speaks for the fleet."""
+        return self.is_acting, self.leader.ballot if self.leader else -1
+
+    def follows_one_that_acts(self, now: float) -> bool:
+        return self.post.beacon.is_acting and self.post.is_led(now)
+
+    def set_targets(self, targets: Sequence[Target], stamp: int, now: float) -> None:
+        """Ask for these nameless targets to replace the fleet's."""
+        self._inbox.add_list(stamp, targets, self.post.log.plan.book, now)
+
+    def edit(self, request: EditRequest) -> None:
+        self._inbox.add_edit(request)
+
+    def tick(self, now: float) -> Outbox:
+        calls = self._watch(now) if self.is_watcher else []
+        if not self.is_watcher and not self.post.is_led(now) and self.leader is None:
+            self._stand(now)
+        has_work = self.leader is not None and self.leader.convene(now)
+        has_work |= self._petition(now)
+        if self.leader and has_work:
+            self.leader.work(now)
+        self._beat(now, self._beating.is_due(now))
+        return calls + self.post.collect(now, is_tick=True)
+
+    def on_mail(self, sender: str, mail: Mail, now: float) -> Outbox:
+        is_inviting = mail.addressee == self._boot and mail.beacon.is_acting and mail.age < SILENCE
+        if self.is_watcher and self._watching_since is None and is_inviting:
+            self.post, self._watching_since = Post(self._boot, (sender,), is_leaf=True), now
+        self.post.receive(sender, mail, now)
+        if self.leader and self.leader.ballot != self.post.beacon.ballot:
+            self.leader = None
+        if self.leader:
+            self.leader.hear(now)
+            self._beat(now, False)
+        return self.post.collect(now, is_tick=False)
+
+    def status(self, now: float) -> Status:
+        """Return the status. It tells only of what most of the fleet has agreed on."""
+        charter, leader, plan = self.charter, self.leader, self.post.log.agreed
+        host = election.host_of(self.post.beacon.ballot, charter.robots)
+        if leader and not (leader.office and plan.version[0] == leader.ballot):
+            census, has_begun = leader.census, plan.version != NO_VERSION and not leader.office
+            plan = replace(
+                plan,
+                outlook=outlook.without_a_majority(charter, census, has_begun),
+                robots=outlook.robots(charter, census, plan.book),
+                links=outlook.links(census, {}),
+            )
+            host = host if leader.office else None
+        elif not self.follows_one_that_acts(now) or plan.version[0] != self.post.beacon.ballot:
+            plan, host = replace(plan, outlook=Outlook(State.WAITING, ("no matcher acts",))), None
+        found = status.status_of(plan, charter, host)
+        if not (leader and leader.office):
+            return found
+        found = replace(found, links=outlook.links(leader.census, {}))
+        agenda = leader.office.agenda
+        search = agenda.search
+        if not (plan.is_open and plan.task and search and search.task.jobs is plan.task.jobs):
+            return found
+        best = status.so_far(search, charter.robots, now - agenda.opened_at)
+        return replace(found, best=best, shares=status.shares(search))
+
+    def _stand(self, now: float) -> None:
+        robots, last = self.charter.robots, self.post.beacon.ballot
+        rank = len(robots) if self.host is None else robots.index(self.host)
+        # One that has just started stands in the first term, and upsets no later one.
+        ballot = election.ballot(election.term_of(last) + 1 if last else 0, rank, self._boot)
+        self.leader = Leader(self.charter, ballot, self.post, self.host)
+        self._beat(now, True)
+
+    def _beat(self, now: float, is_due: bool) -> None:
+        news = self.is_acting, self.post.log.committed
+        if self.leader and (is_due or news != self._told):
+            self._told = news
+            self._beating.postpone(now)
+            self.post.beat(self.leader.ballot, self.is_acting, now)
+
+    def _petition(self, now: float) -> bool:
+        log, inbox = self.post.log, self._inbox
+        has_waited = now - self._petitioned_at >= _PETITIONING[0 if inbox.has_news else 1]
+        is_heard = self.is_acting or self.follows_one_that_acts(now)
+        if not (has_waited and is_heard and log.agreed.version == log.committed):
+            return False
+        if (petition := inbox.petition(log.agreed.book)) is None:
+            return False
+        self._petitioned_at = now
+        if self.leader:
+            self.leader.submit(petition)
+        else:
+            self.post.send_up(petition=petition)
+        return True
+
+    def _watch(self, now: float) -> Outbox:
+        """Call all the robots, until one answers that has a matcher."""
+        if self._watching_since is not None and self.follows_one_that_acts(now):
+            self._watching_since = now
+        elif self._watching_since is not None and now - self._watching_since > SILENCE / 2:
+            self._boot, self._watching_since = self._boot + 1, None
+            log, self.post = self.post.log, Post(self._boot, ())
+            self.post.log = log
+        if self._watching_since is None and self._calling.is_due(now):
+            return [(name, Mail(self._boot)) for name in self.charter.robots]
+        return []

@@ -1,0 +1,196 @@
+"""A robot's side of the matching. It takes messages and its own time, and returns messages."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from glmm_matching.arrays import Array
+from glmm_matching.errands.runner import Runner
+from glmm_matching.matching.messages import STATION, Mail, Report, matcher_on
+from glmm_matching.matching.plan import NO_VERSION, Plan, Task, Terms
+from glmm_matching.matching.post import Outbox, Post
+from glmm_matching.matching.robot.costs import Costs
+from glmm_matching.matching.robot.dynamics import PRESETS, Dynamics
+from glmm_matching.matching.robot.offers import Offers
+from glmm_matching.radio.edge import PERIOD
+from glmm_matching.radio.links import Links
+from glmm_matching.radio.peer import LEASE
+from glmm_matching.radio.wave import Wave
+from glmm_matching.scenario.model import Solver
+
+_REPEATS = 0.6, 4.8
+"""Seconds until a report is sent again: at first, and at most."""
+
+
+class Robot:
+    def __init__(
+        self,
+        name: str,
+        neighbours: Sequence[str],
+        costs: Costs,
+        boot: int,
+        solver: Solver,
+        period: float = PERIOD,
+    ) -> None:
+        self.name, self.costs = name, costs
+        self.links = Links(neighbours, boot)
+        self.post = Post(boot, neighbours, callers=(STATION, matcher_on(name)))
+        self.post.dropped = self.links.dropped
+        self.runner = Runner(name, boot)
+        self.resting: bool | None = None
+        """Set when a user takes the robot out of the fleet, or brings it back."""
+        self.fault = ""
+        """Set while it must not drive, with the reason."""
+        self.row: Array | None = None
+        """Its costs for the newest task."""
+        self._boot, self._solver, self._period = boot, solver, period
+        self._terms: Terms | None = None
+        self._offers: Offers | None = None
+        self._dynamics: Dynamics | None = None
+        self._led_at = -math.inf
+        self._news: object = None
+        self._reported_at, self._repeat_after = -math.inf, _REPEATS[0]
+
+    @property
+    def plan(self) -> Plan:
+        return self.post.log.plan
+
+    @property
+    def is_resting(self) -> bool:
+        return self.name in self.plan.outlook.resting if self.resting is None else self.resting
+
+    @property
+    def wants_pose(self) -> bool:
+        """Say whether the next tick may work out a row. Once that is fixed, no pose changes it."""
+        return self.plan.is_open and self.row is None
+
+    def tick(self, now: float) -> tuple[dict[str, Wave], Outbox]:
+        """Return the waves to send, by neighbour, and the mail."""
+        if self.costs.planner:
+            self.costs.planner.tick(now)
+        self._prepare()
+        has_offer = False
+        if dynamics := self._dynamics:
+            waves = dynamics.step(self._period, self._hop(), now)
+            if self._offers and (has_offer := dynamics.is_offer_due()):
+                self._offers.add(dynamics.prices, dynamics.form.shares() if dynamics.form else None)
+        else:
+            waves = self.links.heartbeats(now)
+        self._run_errand(now)
+        self._report(now, has_offer)
+        return waves, self.post.collect(now, is_tick=True)
+
+    def on_wave(self, neighbour: str, wave: Wave, now: float) -> None:
+        if self._dynamics:
+            self._dynamics.on_wave(neighbour, wave, now)
+        else:
+            self.links.receive(neighbour, wave, now, None)
+
+    def on_mail(self, sender: str, mail: Mail, now: float) -> Outbox:
+        plan, ballot = self.plan, self.post.beacon.ballot
+        self.post.receive(sender, mail, now)
+        if self.plan is not plan:
+            self._take_task(now)
+            self._run_errand(now)
+        if self.plan is not plan or self.post.beacon.ballot != ballot:
+            self._report(now)
+        return self.post.collect(now, is_tick=False)
+
+    def _hop(self) -> float:
+        # A wave waits for half a period, on average, until its receiver steps.
+        return max(self.links.mean_delay() + self._period / 2, self._period)
+
+    def _take_task(self, now: float) -> None:
+        task, last = self.plan.task, self._terms
+        if task is None or not self.plan.is_open or task.terms != last:
+            self._dynamics = None
+        if task and task.terms != last:
+            self._terms, self.links.epoch = task.terms, task.terms.epoch
+            if last is None or last.costs_epoch != task.terms.costs_epoch:
+                self.row = self._offers = None
+                self.costs.aim(task.targets, now)
+
+    def _prepare(self) -> None:
+        """Start on the open task, as soon as the costs are there."""
+        plan, task = self.plan, self.plan.task
+        if task is None or not plan.is_open:
+            return
+        is_member = task.terms.members.get(self.name) == self._boot
+        if is_member and self.row is None:
+            self.row = self.costs.row()
+        if is_member and self._offers is None:
+            if self.row is None or self._refusal():
+                return
+            self._offers = self._first_offers(task, self.row)
+        if offers := self._offers:
+            offers.show(plan.asks.get(self.name, ()))
+            if task.terms.needs_far_costs:
+                offers.show_far()
+        if self._dynamics is None and task.jobs:
+            row = offers.near_row if offers else None
+            if self._solver.preset == "paper" and offers:
+                row = self.row
+            self._dynamics = PRESETS[self._solver.preset](task, self.name, row, self.links)
+
+    def _first_offers(self, task: Task, row: Array) -> Offers:
+        row = row.copy()
+        row[task.barred(self.name)] = math.inf
+        offers = Offers(row, task.terms.costs_epoch, len(task.terms.members))
+        # With the cost of the target that it has, a tie need not make it swap.
+        if duty := self.plan.book.duties.get(self.name):
+            offers.show(k for k, target in enumerate(task.targets) if target.name == duty.target)
+        return offers
+
+    def _refusal(self) -> str:
+        if self._solver.preset == "paper" and self.row is not None and np.isinf(self.row).any():
+            return f"the paper preset cannot take the closed targets of {self.name}"
+        return ""
+
+    def _run_errand(self, now: float) -> None:
+        post, log = self.post, self.post.log
+        if post.beacon.is_acting and log.plan.version >= log.committed:
+            self._led_at = post.beacon_at
+        if log.plan.decision is None:
+            return
+        has_lease = not self._solver.lease or now - self._led_at < LEASE
+        self.runner.follow(log.plan.book, has_lease and not (self.fault or self.is_resting), now)
+        if log.agreed.version != NO_VERSION:
+            self.runner.forget_settled(log.agreed.book, log.plan.book)
+
+    def _report(self, now: float, has_offer: bool = False) -> None:
+        post, plan = self.post, self.plan
+        if not post.is_led(now):
+            return
+        ends = self.links.ends
+        up = [name for name, end in ends.items() if end.is_up(now) and post.is_up(name, now)]
+        unanswering = tuple(n for n in ends if post.is_heard(n, now) and not post.is_up(n, now))
+        waiting, claim = self._refusal() or self.costs.waiting, self.runner.claim
+        is_outdated = self.row is not None and self.costs.differs_from(self.row)
+        offers = self._offers if plan.is_open else None
+        news = (
+            *(post.beacon.ballot, plan.version, up, unanswering, waiting, claim),
+            *(is_outdated, self.fault, self.resting, offers and offers.shown),
+        )
+        if news != self._news or has_offer:
+            self._repeat_after = _REPEATS[0]
+        elif now - self._reported_at >= self._repeat_after:
+            self._repeat_after = min(2 * self._repeat_after, _REPEATS[1])
+        else:
+            return
+        self._news, self._reported_at = news, now
+        report = Report(
+            robot=self.name,
+            boot=self._boot,
+            version=plan.version,
+            links={name: round(ends[name].loss, 2) for name in up},
+            hop=round(self._hop(), 2),
+            offer=offers.offer() if offers else None,
+            claim=claim,
+            unanswering=unanswering,
+            waiting=waiting,
+            unavailable=self.fault,
+            resting=self.resting,
+            outdated=self._terms.costs_epoch if is_outdated and self._terms else 0,
+        )
+        post.send_up(report)
