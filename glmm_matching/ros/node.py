@@ -27,6 +27,8 @@ except ImportError:  # Humble
 Settings = TypeVar("Settings", bound=FleetSettings)
 
 _COMPLAINT_PERIOD = 10.0
+_ALL_WELL_PERIOD = 3.5
+"""Seconds between diagnostics that stay OK. An aggregator takes one of 5 s as stale."""
 _GRACE = 3
 """Reports of health, which come once a second."""
 
@@ -55,7 +57,9 @@ class FleetNode(Node):
         self._wall = self._time = Clock(clock_type=ClockType.STEADY_TIME)
         self._tickers: list[Any] = []
         self._complaints: dict[str, float] = {}
+        self._adapters: list[Callable[[], None]] = []
         self._diagnostics: Any = None
+        self._diagnosed: tuple[bytes, str, float] | None = None
         if self.get_parameter("use_sim_time").value:
             self._time = self.get_clock()
             backwards = JumpThreshold(
@@ -120,7 +124,9 @@ class FleetNode(Node):
                     subscribe(qos.LATCHED)
 
         subscribe(first)
-        self.create_timer(1.0, adapt, clock=self._wall)
+        if not self._adapters:
+            self.create_timer(1.0, self._adapt, clock=self._wall)
+        self._adapters.append(adapt)
 
     def require_frame(self, frame: str, what: str) -> None:
         if frame.removeprefix("/") != self._frame:
@@ -141,6 +147,11 @@ class FleetNode(Node):
             self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.RELIABLE)
         if not self._diagnostics.get_subscription_count():
             return
+        now, last = time.monotonic(), self._diagnosed
+        is_all_well = last and last[:2] == (level, summary) and level == DiagnosticStatus.OK
+        if last and is_all_well and now - last[2] < _ALL_WELL_PERIOD:
+            return
+        self._diagnosed = level, summary, now
         status = DiagnosticStatus(
             level=level,
             name=f"{self.topics.prefix.strip('/')}: {name}",
@@ -151,6 +162,10 @@ class FleetNode(Node):
         message = DiagnosticArray(status=[status])
         message.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(message)
+
+    def _adapt(self) -> None:
+        for adapt in self._adapters:
+            adapt()
 
     def _on_reset(self, jump: object) -> None:
         for timer in self._tickers:
