@@ -5,6 +5,9 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import label
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
 
 from glmm_matching.arrays import Array
 from glmm_matching.driving.ground import MARGIN, Ground
@@ -32,9 +35,6 @@ def _layout(half: int) -> tuple[Points, NDArray[np.int32], Mask]:
 
 class Lattice:
     def __init__(self, ground: Ground, start: complex, pitch: float, reach: float) -> None:
-        from scipy.sparse import csr_matrix
-        from scipy.sparse.csgraph import dijkstra
-
         self._ground, self._start, self.pitch = ground, start, pitch
         self._half = round(reach / pitch) + 1
         offsets, neighbours, is_rim = _layout(self._half)
@@ -59,8 +59,6 @@ class Lattice:
 
     def joined(self, is_open: Mask, point: complex) -> Mask:
         """Say which of the open points are in one piece with this one; all, if it is in none."""
-        from scipy.ndimage import label
-
         pieces = label(is_open.reshape(2 * self._half + 1, -1), np.ones((3, 3)))[0].ravel()
         own = pieces[self._indices(point + 0.4 * np.append(0, _MOVES))]
         return np.isin(pieces, own[own > 0]) if own.any() else np.ones_like(is_open)

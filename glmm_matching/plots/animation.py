@@ -29,7 +29,12 @@ def animation(scenario: Scenario, frames: Sequence[Frame], file: BinaryIO) -> No
     chosen = [*frames[:head], *frames[head:-1:stride], frames[-1]]
     seconds = [b.time - a.time for a, b in pairwise(chosen)] + [_LAST_FRAME_SECONDS]
     plan = floor_plan(scenario)
-    first, *rest = (_picture(scenario, plan, chosen[: i + 1]) for i in range(len(chosen)))
+    # With one palette for all, each frame needs to hold only what has changed.
+    colours = _picture(scenario, floor_plan(scenario), chosen).quantize(
+        128, Image.Quantize.FASTOCTREE
+    )
+    pictures = (_picture(scenario, plan, chosen[: i + 1]) for i in range(len(chosen)))
+    first, *rest = (each.quantize(palette=colours, dither=Image.Dither.NONE) for each in pictures)
     durations = [round(1000 * each) for each in seconds]
     first.save(file, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
 
@@ -48,5 +53,4 @@ def _picture(scenario: Scenario, plan: FloorPlan | None, past: Sequence[Frame]) 
     axes.set_title(f"{frame.time:4.1f} s   {status.headline}", loc="left", fontsize="medium")
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
-    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    return picture.quantize(128, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")

@@ -17,7 +17,7 @@ _SHADES = ListedColormap([(1, 1, 1), (0.87, 0.88, 0.9), palette.INK])
 
 
 class FloorPlan:
-    def __init__(self, planner: Planner) -> None:
+    def __init__(self, planner: Planner, starts: dict[str, Point]) -> None:
         self._planner, grid = planner, planner.grid
         shades = (grid.cells == UNKNOWN) + np.uint8(2) * (grid.cells == OCCUPIED)
         rows, columns = _span(shades != 1), _span(shades.T != 1)
@@ -31,6 +31,7 @@ class FloorPlan:
         self._extent = columns.start, columns.stop, rows.start, rows.stop
         x, y, yaw = grid.origin
         self._placing = Affine2D().scale(grid.resolution).rotate(yaw).translate(x, y)
+        self._starts = starts
         self._ways: dict[str, tuple[Point, list[tuple[float, float]] | None]] = {}
 
     def draw(self, axes: Axes) -> None:
@@ -51,16 +52,17 @@ class FloorPlan:
         rim = 0.02 * max(high - low)
         axes.set(xlim=(low[0] - rim, high[0] + rim), ylim=(low[1] - rim, high[1] + rim))
 
-    def way(self, robot: str, start: Point, goal: Point) -> list[tuple[float, float]] | None:
-        """Return the robot's way from where it was when it first had this goal."""
+    def way(self, robot: str, place: Point, goal: Point) -> list[tuple[float, float]] | None:
+        """Return the robot's way from its start, or from where it was when its goal changed."""
         if robot not in self._ways or self._ways[robot][0] != goal:
-            self._ways[robot] = goal, self._planner.path(start, goal)
+            self._ways[robot] = goal, self._planner.path(self._starts.pop(robot, place), goal)
         return self._ways[robot][1]
 
 
 def floor_plan(scenario: Scenario) -> FloorPlan | None:
     planner = planner_for(scenario)
-    return FloorPlan(planner) if planner else None
+    starts = {robot.name: robot.position for robot in scenario.robots if robot.position}
+    return FloorPlan(planner, starts) if planner else None
 
 
 def _span(is_known: Mask) -> slice:

@@ -72,9 +72,9 @@ class FollowerNode(FleetNode):
         self.every(PERIOD, self._tick)
 
     @property
-    def has_arrived(self) -> bool:
-        progress = self._pilot.progress
-        return bool(progress and progress.stage is Stage.ARRIVED)
+    def is_at_rest(self) -> bool:
+        """Say whether it neither drives nor waits to, not even back from making room."""
+        return not self._stops_left
 
     def reset(self) -> None:
         settings, name = self._settings, self._robot.name
