@@ -1,5 +1,7 @@
 """Several nodes in one process, and the simulated time that they share."""
 
+import time
+
 import pytest
 from cases import RIVALS, on_a_map
 from programs import PATIENCE
@@ -14,7 +16,9 @@ from rclpy.parameter import Parameter
 from rclpy.time import Time
 from rig import optimal_for
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import String
 
+from glmm_matching.ros import qos
 from glmm_matching.ros.node import FleetNode
 
 
@@ -59,6 +63,18 @@ def test_every_node_follows_the_one_clock_forwards_and_back(rig):
             rig.wait(lambda seconds=seconds: all(n.ticks[-1:] == [seconds] for n in tickers))
     assert [node.ticks for node in tickers] == 2 * [[1.5, 2.25, 1.75]]
     assert rig.probe.count_subscribers("/clock") == 1
+
+
+def test_messages_come_in_order_with_the_time_of_their_sending(rig):
+    heard, before = [], time.time_ns()
+    for topic in ("/a", "/b"):
+        rig.probe.listen_with_time(String, topic, lambda *both: heard.append(both), qos.RELIABLE)
+    outlets = {topic: rig.publish(f"/{topic}", String(data=topic)) for topic in "ba"}
+    for topic in "bab":
+        outlets[topic].publish(String(data=topic))
+    rig.wait(lambda: len(heard) == 5)
+    assert "".join(message.data for message, _ in heard) == "babab"
+    assert all(before <= sent <= time.time_ns() for _, sent in heard)
 
 
 @pytest.mark.parametrize(

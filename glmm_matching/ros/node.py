@@ -2,8 +2,9 @@
 
 import random
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields
+from operator import itemgetter
 from typing import Any, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -11,7 +12,7 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType, JumpThreshold
 from rclpy.duration import Duration
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.qos import QoSProfile
 
 from glmm_matching.errors import InputError
 from glmm_matching.ros import qos
@@ -25,7 +26,9 @@ except ImportError:  # Humble
     from rclpy.qos_event import SubscriptionEventCallbacks
 
 Settings = TypeVar("Settings", bound=FleetSettings)
+_Subscriber = Callable[[QoSProfile], object]
 
+_POLL_PERIOD = 0.1
 _COMPLAINT_PERIOD = 10.0
 _ALL_WELL_PERIOD = 3.5
 """Seconds between diagnostics that stay OK. An aggregator takes one of 5 s as stale."""
@@ -53,11 +56,12 @@ class FleetNode(Node):
     """Runs on simulated time if told to, and else on a steady clock that NTP cannot step."""
 
     def __init__(self, name: str, **options: Any) -> None:
+        self._polled: dict[Any, Callable[[Any, int], None]] = {}
         super().__init__(name, **options)
         self._wall = self._time = Clock(clock_type=ClockType.STEADY_TIME)
         self._tickers: list[Any] = []
         self._complaints: dict[str, float] = {}
-        self._adapters: list[Callable[[], None]] = []
+        self._followed: list[tuple[str, list[QoSProfile], _Subscriber]] = []
         self._diagnostics: Any = None
         self._diagnosed: tuple[bytes, str, float] | None = None
         if self.get_parameter("use_sim_time").value:
@@ -106,27 +110,27 @@ class FleetNode(Node):
         raw: bool = False,
     ) -> None:
         """Subscribe to someone else's topic, and again for a publisher that needs another QoS."""
-        subscribed: list[QoSProfile] = []
+        self._follow(topic, first, lambda p: self._subscribe(kind, topic, callback, p, raw))
+
+    def listen_with_time(
+        self, kind: type, topic: str, callback: Callable[[Any, int], None], first: QoSProfile
+    ) -> None:
+        """Listen, and pass on the nanosecond at which each message was sent, or else 0.
+
+        Neither the events executor nor Humble's tells a callback that, so these are polled.
+        """
 
         def subscribe(profile: QoSProfile) -> None:
-            if profile not in subscribed:
-                subscribed.append(profile)
-                quiet = SubscriptionEventCallbacks(incompatible_qos=lambda event: None)
-                self.create_subscription(
-                    kind, topic, callback, profile, event_callbacks=quiet, raw=raw
-                )
+            if not self._polled:
+                self.create_timer(_POLL_PERIOD, self._poll, clock=self._wall)
+            self._polled[self._subscribe(kind, topic, lambda _: None, profile)] = callback
 
-        def adapt() -> None:
-            for publisher in self.get_publishers_info_by_topic(topic):
-                if publisher.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT:
-                    subscribe(qos.NEWEST)
-                elif publisher.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL:
-                    subscribe(qos.LATCHED)
+        self._follow(topic, first, subscribe)
 
-        subscribe(first)
-        if not self._adapters:
-            self.create_timer(1.0, self._adapt, clock=self._wall)
-        self._adapters.append(adapt)
+    @property
+    def subscriptions(self) -> Iterator[Any]:
+        """Those that an executor is to serve."""
+        return (each for each in super().subscriptions if each not in self._polled)
 
     def require_frame(self, frame: str, what: str) -> None:
         if frame.removeprefix("/") != self._frame:
@@ -163,9 +167,36 @@ class FleetNode(Node):
         message.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(message)
 
+    def _subscribe(
+        self, kind: type, topic: str, callback: Any, profile: QoSProfile, raw: bool = False
+    ) -> Any:
+        quiet = SubscriptionEventCallbacks(incompatible_qos=lambda event: None)
+        return self.create_subscription(
+            kind, topic, callback, profile, event_callbacks=quiet, raw=raw
+        )
+
+    def _follow(self, topic: str, first: QoSProfile, subscribe: _Subscriber) -> None:
+        if not self._followed:
+            self.create_timer(1.0, self._adapt, clock=self._wall)
+        self._followed.append((topic, [first], subscribe))
+        subscribe(first)
+
     def _adapt(self) -> None:
-        for adapt in self._adapters:
-            adapt()
+        for topic, profiles, subscribe in self._followed:
+            for publisher in self.get_publishers_info_by_topic(topic):
+                needed = qos.needed_for(publisher.qos_profile)
+                if needed and needed not in profiles:
+                    profiles.append(needed)
+                    subscribe(needed)
+
+    def _poll(self) -> None:
+        heard = []
+        for inbox, callback in self._polled.items():
+            with inbox.handle:
+                while taken := inbox.handle.take_message(inbox.msg_type, False):
+                    heard.append((taken[1]["source_timestamp"], taken[0], callback))
+        for sent, message, callback in sorted(heard, key=itemgetter(0)):
+            callback(message, sent)
 
     def _on_reset(self, jump: object) -> None:
         for timer in self._tickers:

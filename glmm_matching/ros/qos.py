@@ -10,3 +10,10 @@ RELIABLE = QoSProfile(depth=10)
 EVERY = QoSProfile(depth=1000)
 """For edits and events, which come in bursts, and of which none may be lost."""
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def needed_for(offered: QoSProfile) -> QoSProfile | None:
+    """Return what it takes to hear all of a publisher that is not plainly reliable."""
+    if offered.reliability == ReliabilityPolicy.BEST_EFFORT:
+        return NEWEST
+    return LATCHED if offered.durability == DurabilityPolicy.TRANSIENT_LOCAL else None

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from geometry_msgs.msg import PointStamped, PoseArray, PoseStamped
-from rclpy.subscription import Subscription
 from std_msgs.msg import String
 
 from glmm_matching.errands.requests import EditRequest
@@ -75,21 +74,13 @@ class Intake:
     def _listen(self, kind: type, topic: str, take: Callable[[str, Any, int], None]) -> None:
         """Several nodes may hear one message. They know it by the time at which it was sent."""
 
-        def with_info(message: Any, info: Any) -> None:
-            if sent := info["source_timestamp"]:
-                take(topic, message, sent)
-            else:
-                without_info(message)
+        def on_message(message: Any, sent: int) -> None:
+            if not sent:  # the RMW does not say
+                edits = self._matcher().post.log.agreed.book.counts.edits
+                sent = time.time_ns() if kind is PoseArray else edits
+            take(topic, message, sent)
 
-        def without_info(message: Any) -> None:
-            if kind is PoseArray:
-                take(topic, message, time.time_ns())
-            else:
-                take(topic, message, self._matcher().post.log.agreed.book.counts.edits)
-
-        has_info = hasattr(Subscription, "CallbackType")  # Humble's callbacks get none
-        callback: Any = with_info if has_info else without_info
-        self._node.listen(kind, topic, callback, qos.EVERY)
+        self._node.listen_with_time(kind, topic, on_message, qos.EVERY)
 
     def _on_edit(self, topic: str, message: String, sent: int) -> None:
         try:
