@@ -35,7 +35,9 @@ def report(options: Namespace) -> None:
         errors = found[true > 0] / true[true > 0] - 1
         size = "{1} × {0}".format(*grid.cells.shape)
         span = f"{errors.min():+.1%} to {errors.max():+.1%}"
-        tables.row(file.stem, size, *map(tables.figure, costs), span, len(rectangles(grid)))
+        tables.row(
+            file.stem, size, *map(tables.figure, costs), span, len(rectangles(grid, BUILD.radius))
+        )
 
 
 def _row(file: Path, places: list[tuple[float, float]]) -> tuple[float, ...]:

@@ -242,3 +242,17 @@ def test_an_idle_robot_that_has_made_room_stays_where_it_is_driven_later():
     for _ in range(100):
         floor.step()
     assert floor.poses["r1"] == moved
+
+
+def test_a_fleet_at_rest_says_little_and_sets_off_safely_again():
+    goals = [(2, 0), (0, 0)]
+    floor = floor_with(goals[::-1], [], network=Network(delay=(3, 3), loss=0.3))
+    for _ in range(400):
+        floor.step()
+    pilot, pose = floor.pilots["r0"], floor.poses["r0"]
+    notices = [pilot.tick(floor.time + PERIOD * step, pose)[1] for step in range(1, 81)]
+    assert [notice.heard for notice in notices if notice] == [{}, {}]
+    floor.time += 80 * PERIOD
+    for name, goal in zip(floor.poses, goals, strict=True):
+        floor.send(name, target(*goal))
+    assert_arrive(floor, goals)

@@ -24,7 +24,7 @@ PERIOD = 0.1
 HEADING_TOLERANCE = 0.1
 
 # Seconds.
-_THINKING, _HEARTBEAT = 0.19, 1.0
+_THINKING, _HEARTBEAT, _QUIET_HEARTBEAT = 0.19, 1.0, 4.0
 _LONGEST_LAG = 60.0
 _LEFT_ALONE = 5.0
 """An arrived robot that someone drove away goes back once it has stood for this long."""
@@ -121,9 +121,14 @@ class Pilot:
     def _is_on_errand(self) -> bool:
         return bool(self._errand and self._errand.target and not self._failure)
 
+    @property
+    def _is_active(self) -> bool:
+        """Under way, or moved by someone else."""
+        return self._navigator.rank.ticket < math.inf or self._headway.standing < _HEARTBEAT / 2
+
     def _think(self, now: float, pose: Pose, seconds: float) -> None:
         here, navigator, headway = self._here, self._navigator, self._headway
-        self.traffic.review(now)
+        self.traffic.review(now, self._is_active)
         lag = min(now - self.traffic.confirmed(here, now), _LONGEST_LAG)
         headway.step(here, seconds, lag)
         if self._is_settled:
@@ -221,11 +226,13 @@ class Pilot:
     def _notice(self, now: float) -> Notice | None:
         here, track, navigator = self._here, self._track, self._navigator
         near = self.traffic.within(here, 3 + 3 * self._speed)
-        is_needed = any(len(other.claim) > 1 and not other.is_fixed for other in near)
-        rank = navigator.rank
-        if rank.ticket == math.inf and not is_needed and 0 <= now - self._told_at < _HEARTBEAT:
+        is_needed = any(
+            len(other.claim) > 1 and now - other.heard_at < _HEARTBEAT for other in near
+        )
+        rank, pause = navigator.rank, _QUIET_HEARTBEAT if self.traffic.is_quiet else _HEARTBEAT
+        if not (self._is_active or is_needed) and 0 <= now - self._told_at < pause:
             return None
-        self._told_at = now if rank.ticket == math.inf else -math.inf
+        self._told_at = -math.inf if self._is_active else now
         spot = None if navigator.is_dodging else self._spot
         return Notice(
             self._name,

@@ -65,6 +65,7 @@ class Other:
     echo: float = -math.inf
     """Our newest stamp that it had heard. So what it said is no older, whatever its clock."""
     answered_at: float = -math.inf
+    round_trip: float = MAX_DELAY
     is_fixed: bool = True
     """It neither confirms claims nor makes room."""
     is_gone: bool = False
@@ -79,11 +80,15 @@ class Traffic:
         self._name, self._radius, self._speed = name, radius, speed
         self._fleet = set(fleet) - {name}
         self._started_at = math.inf
+        self._woke_at = self._quiet_from = -math.inf
+        self.is_quiet = False
+        """No robot has been under way of late, so there is nothing to confirm."""
         self.others: dict[str, Other] = {}
 
     @property
     def heard(self) -> dict[str, float]:
-        return {o.name: o.stamp for o in self.others.values() if o.stamp is not None}
+        others = () if self.is_quiet else self.others.values()
+        return {other.name: other.stamp for other in others if other.stamp is not None}
 
     def hear(self, notice: Notice, now: float) -> None:
         name, last = notice.robot, self.others.get(notice.robot)
@@ -100,19 +105,23 @@ class Traffic:
         other = Other(name, claim, route, Rank(ticket, len(notice.chain), notice.chain), now)
         other.goal = self._point(notice.goal) if notice.goal else None
         other.is_in_place, other.stamp = notice.is_in_place, notice.stamp
+        if last:
+            other.echo, other.answered_at = last.echo, last.answered_at
+            other.round_trip, other.is_fixed = last.round_trip, last.is_fixed
+        else:
+            other.answered_at, other.is_fixed = now + other.round_trip, False
+            self._wake(now)
         echo = notice.heard.get(self._name, -math.inf)
-        other.echo = echo if self._started_at <= echo <= now else -math.inf
-        # A first answer may take as long as the slowest radio.
-        other.answered_at = last.answered_at if last else now + MAX_DELAY
-        if other.echo > (last.echo if last else -math.inf):
-            other.answered_at = now
-        other.is_fixed = last.is_fixed if last else False
+        if self._started_at <= echo <= now and echo > other.echo:
+            other.echo, other.answered_at, other.round_trip = echo, now, now - echo
+        if notice.ticket is not None:
+            self._wake(now)
         self.others[name] = other
 
     def see(self, name: str, place: Place, age: float, now: float) -> None:
         """Take the bare position of a robot that sends no notices."""
         last = self.others.get(name)
-        has_follower = last and last.stamp is not None and now - last.heard_at < _SILENT_AFTER
+        has_follower = last and last.stamp is not None and not last.is_fixed
         if has_follower or not self._has_room_for(name):
             return
         claim = [self._point(place)]
@@ -121,15 +130,19 @@ class Traffic:
             claim.append(claim[0] + way / abs(way) * speed * (_FORESIGHT + age))
         self.others[name] = Other(name, claim, claim, Rank(math.inf, 0, ()), now)
 
-    def review(self, now: float) -> None:
+    def review(self, now: float, is_active: bool) -> None:
         self._started_at = min(self._started_at, now)
-        others = self.others.values()
+        if is_active:
+            self._wake(now)
+        self.is_quiet = now > self._quiet_from
+        others, asked_at = self.others.values(), now if self.is_quiet else self._woke_at
+        silences = [now - max(o.answered_at, asked_at + o.round_trip) for o in others]
         # A robot that hears nobody may be the one that is cut off, while the others drive on.
-        is_alone = all(now - other.answered_at > _SILENT_AFTER / 2 for other in others)
-        for other in others:
+        is_alone = min(silences, default=0) > _SILENT_AFTER / 2
+        for other, silence in zip(others, silences, strict=True):
             patience = GONE_AFTER if is_alone and other.rank.ticket < math.inf else _SILENT_AFTER
-            other.is_fixed = now - other.answered_at > patience
             other.is_gone = now - other.heard_at > GONE_AFTER
+            other.is_fixed = silence > patience or other.is_gone or other.stamp is None
 
     def within(self, point: complex, reach: float) -> list[Other]:
         return [
@@ -153,6 +166,11 @@ class Traffic:
     def next_ticket(self) -> int:
         tickets = [o.rank.ticket for o in self.others.values() if o.rank.ticket < math.inf]
         return int(max(tickets, default=0)) + 1
+
+    def _wake(self, now: float) -> None:
+        if now > self._quiet_from:
+            self._woke_at = now
+        self._quiet_from = now + _SILENT_AFTER
 
     def _has_room_for(self, name: str) -> bool:
         return name != self._name and (name in self.others or len(self.others) < MAX_ROBOTS)
