@@ -4,6 +4,8 @@ from pathlib import Path
 
 from glmm_matching.errors import InputError
 
+DEMOS = ("paper", "room", "office")
+
 
 def share_path(relative: str) -> Path:
     package = Path(__file__).resolve().parent
@@ -12,3 +14,9 @@ def share_path(relative: str) -> Path:
         if (folder / "package.xml").is_file() and (folder / relative).exists():
             return folder / relative
     raise InputError(f"{relative} is not installed beside {package}; install the package again")
+
+
+def scenario_path(given: str | Path) -> str | Path:
+    """Return the shipped scenario that a bare name such as `office` stands for, or else `given`."""
+    is_demo = given in DEMOS and not Path(given).is_file()
+    return share_path(f"config/{given}.yaml") if is_demo else given

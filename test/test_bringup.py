@@ -13,6 +13,7 @@ from glmm_matching.ros.bringup.fleet import find_robot, robot_nodes
 from glmm_matching.ros.bringup.processes import fleet_processes
 from glmm_matching.ros.simulation.confinement import require_confinable
 from glmm_matching.scenario.load import load_scenario
+from glmm_matching.share import DEMOS, scenario_path
 
 RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 
@@ -83,3 +84,12 @@ def test_a_users_dds_profile_is_left_alone(monkeypatch, variable):
     monkeypatch.setattr(os, "environ", {variable: "mine.xml"})
     dds.spare_the_radio()
     assert os.environ == {variable: "mine.xml"}
+
+
+@pytest.mark.parametrize("name", DEMOS)
+def test_a_shipped_scenario_has_a_bare_name_unless_a_file_has_it(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert load_scenario(scenario_path(name)).robots
+    assert scenario_path(f"{name}.yaml") == f"{name}.yaml"
+    (tmp_path / name).touch()
+    assert scenario_path(name) == name

@@ -17,6 +17,7 @@ from glmm_matching.plots.history import History
 from glmm_matching.scenario import settings
 from glmm_matching.scenario.entry import Entry
 from glmm_matching.scenario.load import load_scenario
+from glmm_matching.share import scenario_path
 
 NOT_CERTIFIED = 3
 
@@ -31,7 +32,7 @@ class Job:
             for name in ("tolerance", "timeout")
             if (text := getattr(options, name)) is not None
         }
-        scenario = load_scenario(path)
+        scenario = load_scenario(scenario_path(path))
         solver = settings.updated(scenario.solver, flags, settings.SOLVER)
         self.scenario = replace(scenario, solver=solver)
         self.progress = Progress()

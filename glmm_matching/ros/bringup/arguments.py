@@ -8,7 +8,7 @@ from launch.actions import DeclareLaunchArgument
 from glmm_matching.ros.settings.simulator import simulated
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.scenario.model import Scenario
-from glmm_matching.share import share_path
+from glmm_matching.share import DEMOS, scenario_path, share_path
 
 _SWITCHES = {
     "use_sim_time": "Follow the time on /clock.",
@@ -27,7 +27,7 @@ class Request:
 
     def __init__(self, context: Any) -> None:
         self.arguments: dict[str, str] = dict(context.launch_configurations)
-        self.scenario: Scenario = _loaded(self.arguments["scenario"])
+        self.scenario: Scenario = _loaded(scenario_path(self.arguments["scenario"]))
 
     def is_on(self, switch: str) -> bool:
         return self.arguments[switch].lower() == "true"
@@ -43,7 +43,7 @@ def scenario_argument(default: str | None = None) -> DeclareLaunchArgument:
     return DeclareLaunchArgument(
         "scenario",
         default_value=default and str(share_path(default)),
-        description="The fleet's YAML file.",
+        description=f"The fleet's YAML file, or one that is shipped: {', '.join(DEMOS)}.",
     )
 
 
