@@ -4,6 +4,7 @@ import random
 import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields
+from functools import partial
 from operator import itemgetter
 from typing import Any, TypeVar
 
@@ -21,9 +22,9 @@ from glmm_matching.ros.settings.common import FleetSettings
 from glmm_matching.ros.topics import Topics
 
 try:
-    from rclpy.event_handler import SubscriptionEventCallbacks
+    from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 except ImportError:  # Humble
-    from rclpy.qos_event import SubscriptionEventCallbacks
+    from rclpy.qos_event import PublisherEventCallbacks, SubscriptionEventCallbacks
 
 Settings = TypeVar("Settings", bound=FleetSettings)
 _Subscriber = Callable[[QoSProfile], object]
@@ -101,6 +102,17 @@ class FleetNode(Node):
     def stop(self) -> None:
         """Say any last words, before the node is destroyed."""
 
+    def create_publisher(self, *arguments: Any, **options: Any) -> Any:
+        # Watching for QoS that does not fit would double what Humble's executor goes through at
+        # each wake. `listen` adapts to other people's, and their own side warns them.
+        options.setdefault("event_callbacks", PublisherEventCallbacks(use_default_callbacks=False))
+        return super().create_publisher(*arguments, **options)
+
+    def create_subscription(self, *arguments: Any, **options: Any) -> Any:
+        unwatched = SubscriptionEventCallbacks(use_default_callbacks=False)
+        options.setdefault("event_callbacks", unwatched)
+        return super().create_subscription(*arguments, **options)
+
     def listen(
         self,
         kind: type,
@@ -110,7 +122,9 @@ class FleetNode(Node):
         raw: bool = False,
     ) -> None:
         """Subscribe to someone else's topic, and again for a publisher that needs another QoS."""
-        self._follow(topic, first, lambda p: self._subscribe(kind, topic, callback, p, raw))
+        self._follow(
+            topic, first, partial(self.create_subscription, kind, topic, callback, raw=raw)
+        )
 
     def listen_with_time(
         self, kind: type, topic: str, callback: Callable[[Any, int], None], first: QoSProfile
@@ -123,7 +137,7 @@ class FleetNode(Node):
         def subscribe(profile: QoSProfile) -> None:
             if not self._polled:
                 self.create_timer(_POLL_PERIOD, self._poll, clock=self._wall)
-            self._polled[self._subscribe(kind, topic, lambda _: None, profile)] = callback
+            self._polled[self.create_subscription(kind, topic, lambda _: None, profile)] = callback
 
         self._follow(topic, first, subscribe)
 
@@ -166,14 +180,6 @@ class FleetNode(Node):
         message = DiagnosticArray(status=[status])
         message.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(message)
-
-    def _subscribe(
-        self, kind: type, topic: str, callback: Any, profile: QoSProfile, raw: bool = False
-    ) -> Any:
-        quiet = SubscriptionEventCallbacks(incompatible_qos=lambda event: None)
-        return self.create_subscription(
-            kind, topic, callback, profile, event_callbacks=quiet, raw=raw
-        )
 
     def _follow(self, topic: str, first: QoSProfile, subscribe: _Subscriber) -> None:
         if not self._followed:
