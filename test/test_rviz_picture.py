@@ -129,10 +129,12 @@ def test_the_fleet_has_arrived_only_when_it_has():
 
 def test_each_kind_of_line_has_a_layer_of_its_own():
     painter, poses, status = fleet()
-    path = [(0, 0, 0), (1, 0, 0), (1, 1, 0)]
+    x, y, z = poses["r1"].position
+    path = [(x - 1, y - 1, z), (x - 1, y, z), (x + 1, y, z), (x + 1, y + 1, z)]
     picture = painter.paint(status, poses, {"r1": path})
     counts = {layer: len(lines(picture, layer)) for layer in ("links", "paths", "matching")}
     assert counts == {"links": 1, "paths": 2, "matching": 2}
+    assert [line.start for line in lines(picture, "paths")] == [(x, y, z), path[2]]
     assert lines(picture, "weak links") == lines(picture, "shares") == []
     solving = replace(status, best=Result(), shares={"r1": {"t2": 0.4}}, links={})
     picture = painter.paint(solving, poses, {})
@@ -148,3 +150,11 @@ def test_a_target_that_has_ended_leaves_a_mark():
     (pad,) = (shape for shape in picture if shape.layer == "targets" and shape.kind is Kind.CUBE)
     assert (pad.at[:2], pad.colour) == (status.targets[0].position[:2], palette.GOOD)
     assert {line.colour for line in lines(picture, "targets")} == {palette.BAD}
+
+
+def test_a_robot_that_is_out_or_silent_is_grey():
+    painter, poses, status = fleet(3)
+    status = replace(status, robots=status.robots | {"r1": RobotStatus(Activity.UNAVAILABLE)})
+    picture = painter.paint(status, poses, {}, silent={"r3"})
+    discs = [s for s in picture if s.layer == "robots" and s.kind is Kind.CYLINDER]
+    assert [disc.colour == palette.GREY for disc in discs] == [True, False, True]

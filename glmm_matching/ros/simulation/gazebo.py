@@ -21,6 +21,7 @@ from glmm_matching.scenario.model import Scenario
 _STEP = 0.01
 """Each step sends /clock to every process, so a shorter one would cost Python dearly."""
 _SYSTEMS = ("Physics", "UserCommands", "SceneBroadcaster")
+_FLOOR_COLOUR = 0.8, 0.8, 0.8
 _WALL_HEIGHT = 2.5
 """In radii of a robot: low enough to see the robots behind."""
 
@@ -40,7 +41,7 @@ def world(scenario: Scenario) -> str:
     _add_light(stage)
     stage.append(_floor(centre, max(sides)))
     if scenario.map:
-        stage.append(_walls(load_map(scenario.map), _WALL_HEIGHT * radius))
+        stage.append(_walls(load_map(scenario.map), radius))
     stage.extend([pad_model(name, at, radius) for name, at in pads_for(scenario.targets).items()])
     colours = palette.of_robots(robot.name for robot in scenario.robots)
     for robot in scenario.robots:
@@ -92,20 +93,21 @@ def _add_light(stage: Element) -> None:
     add(scene, "background", (0.8, 0.86, 0.94, 1))
     sun = add(stage, "light", name="sun-light", type="directional")
     add(sun, "cast_shadows", "true")
-    add(sun, "diffuse", (0.7, 0.7, 0.7, 1))
+    add(sun, "visualize", "false")
+    add(sun, "diffuse", (0.5, 0.5, 0.5, 1))
     add(sun, "direction", (-0.4, 0.3, -0.9))
 
 
 def _floor(centre: tuple[float, float], side: float) -> Element:
     model, link = scenery("ground-plane", (*centre, 0, 0, 0, 0))
-    plane = {"normal": (0, 0, 1), "size": (3 * side + 2,) * 2}
-    shape(link, "floor", "plane", plane, palette.FLOOR, friction=1.0)
+    plane = {"normal": (0, 0, 1), "size": (10 * side + 2,) * 2}
+    shape(link, "floor", "plane", plane, _FLOOR_COLOUR, friction=1.0)
     return model
 
 
-def _walls(grid: Grid, height: float) -> Element:
-    model, link = scenery("walls")
-    for number, box in enumerate(rectangles(grid), 1):
+def _walls(grid: Grid, radius: float) -> Element:
+    (model, link), height = scenery("walls"), _WALL_HEIGHT * radius
+    for number, box in enumerate(rectangles(grid, radius), 1):
         size, pose = (box.length, box.width, height), (box.x, box.y, height / 2, 0, 0, box.yaw)
         shape(link, f"wall-{number}", "box", {"size": size}, palette.GREY, pose, friction=0.1)
     return model

@@ -27,7 +27,7 @@ def window(centre: tuple[float, float], sides: tuple[float, float]) -> Element:
     add(view, "ambient_light", (0.7, 0.7, 0.7))
     add(view, "background_color", (0.8, 0.86, 0.94))
     # It looks north and down, as in RViz, and its 90° take in the near corners of the field.
-    distance = 0.65 * max(sides[0], 1.4 * sides[1]) + sides[1] / 2 * math.cos(_PITCH) + 0.5
+    distance = 0.55 * max(sides[0], 1.4 * sides[1]) + sides[1] / 2 * math.cos(_PITCH) + 0.4
     x, y, z = centre[0], centre[1] - distance * math.cos(_PITCH), distance * math.sin(_PITCH)
     add(view, "camera_pose", (x, y, z, 0, _PITCH, math.pi / 2))
     clip = add(view, "camera_clip")
@@ -44,7 +44,6 @@ def window(centre: tuple[float, float], sides: tuple[float, float]) -> Element:
     for option in ("sim_time", "real_time", "real_time_factor"):
         add(statistics, option, "true")
     _floating(gui, "TransformControl", 250, 50)
-    _panel(gui, "EntityTree", "Entity tree", state="docked_collapsed")
     return gui
 
 

@@ -78,7 +78,7 @@ def draw_legend(canvas: Canvas) -> None:
         where = Box(box.left + across, top, box.width - across, step)
         _write_rows(canvas, "legend", [(text, _SMALL, palette.INK)], where)
 
-    for across, colour, text in ((0, _SAMPLE, "robot"), (90, palette.GREY, "out of the fleet")):
+    for across, colour, text in ((0, _SAMPLE, "robot"), (90, palette.GREY, "out, or not heard")):
         canvas.disc("legend", place(0, across + 8), 8 * pixel, colour)
         explain(0, across + 22, text)
     nose = shapes.chevron(place(0, 8), 0.0, 8 * pixel, palette.WHITE)

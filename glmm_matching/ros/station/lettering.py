@@ -126,6 +126,6 @@ class Placer:
         """Yield the centres and half sides of the label's slots, the nearest first."""
         across, up = (width(label.text) + SPACE) * self._height / 2, self._height / 2
         for ring in range(_RINGS):
-            away = label.reach + (0.05 + 1.05 * ring) * self._height
+            away = label.reach + (0.1 + 1.05 * ring) * self._height
             for dx, dy in _DIRECTIONS:
                 yield label.x + dx * (away + across), label.y + dy * (away + up), across, up

@@ -1,7 +1,7 @@
 """A picture, and a map, as the messages that RViz shows."""
 
 import math
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable
 
 import numpy as np
@@ -17,6 +17,8 @@ from glmm_matching.scenario.model import Point
 
 _LIFETIME = 3
 """Seconds. It clears a marker whose deletion was missed, and all of them if the monitor dies."""
+_REPEATS = 5
+"""Of a deletion, for an RViz that is too busy to take every picture."""
 _MOST_CELLS = 2048
 """Along a side of the map that is sent, which makes at most 4 MB."""
 
@@ -27,6 +29,7 @@ class Markers:
     def __init__(self, frame: str) -> None:
         self._frame = frame
         self._shown: dict[tuple[str, int], tuple[Shape, Marker]] = {}
+        self._gone: deque[list[tuple[str, int]]] = deque(maxlen=_REPEATS)
 
     def of(self, shapes: Iterable[Shape]) -> MarkerArray:
         before, self._shown = self._shown, {}
@@ -36,8 +39,10 @@ class Markers:
             counts[shape.layer] += 1
             old = before.pop(key, None)
             self._shown[key] = old if old and old[0] == shape else (shape, self._made(key, shape))
+        self._gone.append(list(before))
+        gone = {key for keys in self._gone for key in keys} - self._shown.keys()
         markers = [marker for _, marker in self._shown.values()]
-        return MarkerArray(markers=markers + [self._blank(key, Marker.DELETE) for key in before])
+        return MarkerArray(markers=markers + [self._blank(key, Marker.DELETE) for key in gone])
 
     def _blank(self, key: tuple[str, int], action: int) -> Marker:
         marker = Marker(ns=key[0], id=key[1], action=action)

@@ -27,6 +27,9 @@ from glmm_matching.scenario.limits import MAX_COORDINATE
 from glmm_matching.scenario.model import Point
 
 _PERIOD = 0.2
+_REST, _LONGEST_REST = 5, 1.5
+"""After a picture, it rests this many times as long as that took, up to these seconds. The
+station's matcher shares its process."""
 _PAUSE = 1.5
 """Real seconds without a step of simulated time that count as a pause."""
 
@@ -38,6 +41,7 @@ class MonitorNode(FleetNode):
         _check(settings)
         self._markers = Markers(settings.frame)
         self._is_watched = False
+        self._rests_until = 0.0
         self._last_step = self.now(), time.monotonic()
         self.reset()
         topics = self.topics
@@ -78,18 +82,21 @@ class MonitorNode(FleetNode):
         now = self.now()
         if now != self._last_step[0]:
             self._last_step = now, time.monotonic()
-        if not self._view.get_subscription_count():
+        if time.monotonic() < self._rests_until or not self._view.get_subscription_count():
             return
         if not self._is_watched:
             self._is_watched = True
             self._follow_paths()
             self._announce_frame()
-        oldest = now - SILENCE_TIMEOUT
-        poses = {name: pose for name, (pose, at) in self._poses.items() if at > oldest}
-        paths = {name: path for name, path in self._paths.items() if name in poses}
+        oldest, began = now - SILENCE_TIMEOUT, time.thread_time()
+        poses = {name: pose for name, (pose, _) in self._poses.items()}
+        silent = {name for name, (_, at) in self._poses.items() if at <= oldest}
         status = self._status if self._status_at > oldest else None
         is_paused = time.monotonic() - self._last_step[1] > _PAUSE
-        self._view.publish(self._markers.of(self._painter.paint(status, poses, paths, is_paused)))
+        picture = self._painter.paint(status, poses, self._paths, silent, is_paused)
+        self._view.publish(self._markers.of(picture))
+        rest = _REST * (time.thread_time() - began)
+        self._rests_until = time.monotonic() + min(rest, _LONGEST_REST)
 
     def _follow_paths(self) -> None:
         robots = self._settings.robots

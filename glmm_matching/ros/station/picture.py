@@ -1,6 +1,6 @@
 """The fleet as a picture."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from itertools import pairwise
 
 from glmm_matching import palette
@@ -18,6 +18,7 @@ from glmm_matching.scenario.model import Point
 CROWD = 12
 """With more robots than this, things are drawn smaller."""
 _LOSSY = 0.15
+_MOST_LABELS = 120
 _LONGEST_LABEL = 9
 """In units of its height."""
 
@@ -31,6 +32,8 @@ class Painter:
         self._sheet = sheet = Sheet(settings)
         is_crowded = len(settings.robots) > CROWD
         self._radius = max(settings.radius, (7 if is_crowded else 9) * sheet.pixel)
+        self._reach = 1.3 * self._radius
+        """Half the side of a pad. A robot's label keeps as far off, since it may stand on one."""
         self._label_height = 15 if is_crowded else 18
         self._placer = lettering.Placer(self._label_height * sheet.pixel)
         self._colours = palette.of_robots(settings.robots)
@@ -42,8 +45,14 @@ class Painter:
         self._backdrop = backdrop.shapes
 
     def paint(
-        self, status: Status | None, poses: Poses, paths: Paths, is_paused: bool = False
+        self,
+        status: Status | None,
+        poses: Poses,
+        paths: Paths,
+        silent: Collection[str] = (),
+        is_paused: bool = False,
     ) -> list[Shape]:
+        """A `silent` robot is drawn where it was last heard."""
         self._canvas = canvas = Canvas(self._sheet)
         self._labels: list[tuple[Label, float, Colour]] = []
         self._ways: dict[Hashable, complex] = {}
@@ -56,7 +65,8 @@ class Painter:
             words = words._replace(delays=("Simulated time stands still.", *words.delays))
         card.draw_status(canvas, words)
         card.draw_trouble(canvas, words)
-        self._robots(status, poses)
+        self._robots(poses, {*silent, *(_out_of_fleet(status) if status else ())})
+        paths = {r: _ahead(paths[r], poses[r]) for r in paths if r in poses and r not in silent}
         self._paths(paths)
         if status:
             self._targets(status)
@@ -65,14 +75,14 @@ class Painter:
         self._names()
         return self._backdrop + canvas.shapes
 
-    def _robots(self, status: Status | None, poses: Poses) -> None:
+    def _robots(self, poses: Poses, greyed: Collection[str]) -> None:
         noses = []
         for name in filter(poses.__contains__, self._settings.robots):
             pose = poses[name]
-            colour = palette.GREY if status and _is_out(name, status) else self._colours[name]
+            colour = palette.GREY if name in greyed else self._colours[name]
             self._canvas.disc("robots", pose.position, self._radius, colour)
             noses += shapes.chevron(pose.position, pose.heading, self._radius, palette.WHITE)
-            self._label("robot", name, name, pose.position, self._radius, palette.darker(colour))
+            self._label("robot", name, name, pose.position, palette.darker(colour))
         self._canvas.strokes("robots", noses, shapes.ROBOTS + 1, self._nose_width)
 
     @property
@@ -80,7 +90,7 @@ class Painter:
         return self._radius / self._sheet.pixel / 4
 
     def _targets(self, status: Status) -> None:
-        reach, waiting = 1.3 * self._radius, summary.waiting_targets(status)
+        reach, waiting = self._reach, summary.waiting_targets(status)
         live = {target.name: target.position for target in status.targets if target.position}
         ended = {
             name: place
@@ -95,11 +105,11 @@ class Painter:
                 if target.heading is not None:
                     marks += shapes.chevron(place, target.heading, reach, palette.INK)
                 demand = f" x{target.demand}" if target.demand > 1 else ""
-                self._label("target", target.name, target.name + demand, place, reach, palette.INK)
+                self._label("target", target.name, target.name + demand, place, palette.INK)
         for name, place in ended.items():
             if name in status.failed:
                 marks += shapes.cross(place, self._radius, palette.BAD)
-                self._label("target", name, name, place, reach, palette.BAD)
+                self._label("target", name, name, place, palette.BAD)
             else:
                 self._canvas.slab("targets", place, shapes.CARD, (reach, reach), palette.GOOD)
         if marks:
@@ -117,7 +127,7 @@ class Painter:
                     colour = palette.BAD if loss == 1 else palette.POOR
                     weak += self._canvas.dashed(links[-1]._replace(colour=colour))
         self._canvas.strokes("links", links, shapes.LINKS - 0.3, 1)
-        self._canvas.strokes("weak links", weak, shapes.LINKS, 2.5)
+        self._canvas.strokes("weak links", weak, shapes.LINKS, 2)
 
     def _matching(self, status: Status, poses: Poses, paths: Paths) -> None:
         direct: list[Line] = []
@@ -132,7 +142,7 @@ class Painter:
                         shares.append(line._replace(opacity=min(max(share, 0.0), 1.0)))
                         continue
                     way = paths.get(robot, ())
-                    if len(way) > 1:
+                    if way:
                         beside_path.append(line._replace(opacity=0.3))
                     else:
                         direct.append(line)
@@ -151,11 +161,11 @@ class Painter:
         ]
         self._canvas.strokes("paths", lines, shapes.LINES, 3)
 
-    def _label(
-        self, kind: str, name: str, text: str, at: Point, reach: float, colour: Colour
-    ) -> None:
+    def _label(self, kind: str, name: str, text: str, at: Point, colour: Colour) -> None:
+        if len(self._labels) == _MOST_LABELS:
+            return
         text = lettering.shortened(lettering.readable(text), _LONGEST_LABEL)
-        self._labels.append((Label((kind, name), text, at[0], at[1], reach), at[2], colour))
+        self._labels.append((Label((kind, name), text, at[0], at[1], self._reach), at[2], colour))
 
     def _names(self) -> None:
         labels = [each._replace(shunned=self._ways.get(each.key, 0j)) for each, *_ in self._labels]
@@ -169,11 +179,23 @@ class Painter:
         self._canvas.strokes("names", leads, shapes.LINKS, 1)
 
 
+def _ahead(path: Sequence[Point], pose: Pose) -> Sequence[Point]:
+    """Return what is left of a path: from the robot to the end of the nearest leg, and on."""
+
+    def distance(leg: int) -> float:
+        along, aside = _step(path[leg], path[leg + 1]), _step(path[leg], pose.position)
+        share = min(max((aside / along).real, 0.0), 1.0) if along else 0.0
+        return abs(aside - share * along)
+
+    if len(path) < 2:
+        return ()
+    return [pose.position, *path[min(range(len(path) - 1), key=distance) + 1 :]]
+
+
 def _step(start: Point, end: Point) -> complex:
     return complex(end[0] - start[0], end[1] - start[1])
 
 
-def _is_out(name: str, status: Status) -> bool:
-    if robot := status.robots.get(name):
-        return robot.state in (Activity.ABSENT, Activity.UNAVAILABLE)
-    return name in status.best.absent
+def _out_of_fleet(status: Status) -> list[str]:
+    out = Activity.ABSENT, Activity.UNAVAILABLE
+    return [name for name, robot in status.robots.items() if robot.state in out]

@@ -14,7 +14,7 @@ from glmm_matching.scenario.model import Point
 # Heights in pixels, which say what covers what. A map lies at zero.
 FLOOR, GRID, CARD, PADS, LINKS, LINES, ROBOTS, TEXT = -1.0, 0.3, 0.6, 1.2, 1.8, 2.4, 3.0, 12.0
 
-_MOST_DASHES = 40
+_MOST_DASHES = 20
 
 
 class Kind(Enum):

@@ -54,7 +54,7 @@ def summarise(status: Status, cost_unit: str) -> Summary:
 def waiting_targets(status: Status) -> dict[str, str]:
     """Return the targets that lack robots, each with the reason if one is known."""
     unserved = status.best.unserved if status.best.certified else ()
-    return dict.fromkeys(unserved, "") | status.waiting
+    return {t.name: "" for t in status.targets if t.name in unserved} | status.waiting
 
 
 def _title(status: Status) -> tuple[str, bool]:
@@ -63,7 +63,8 @@ def _title(status: Status) -> tuple[str, bool]:
     if not status.targets:
         is_done = status.done_count > 0 and not status.failed_count
         return "All targets are done" if is_done else "No targets are left", is_done
-    sent = {robot: target for robot, target in status.best.assignment.items() if target}
+    live = {target.name for target in status.targets}
+    sent = {robot: target for robot, target in status.best.assignment.items() if target in live}
     arrived = sum(
         robot.state is Activity.ARRIVED and robot.target == sent.get(name, "")
         for name, robot in status.robots.items()
@@ -80,7 +81,8 @@ def _proof(status: Status, unit: str) -> str:
     if cost is None or gap is None:
         return f"{status.state.value}, no matching yet"
     digits = ".0f" if 1e3 <= abs(cost) < 1e9 else ".4g"
-    return f"{status.state.value}, cost {cost:{digits}}{unit}, gap {gap:.2g}{unit}"
+    bound = "< 0.001" if gap < 0.001 and abs(cost) >= 1 else f"{gap:.2g}"
+    return f"{status.state.value}, cost {cost:{digits}}{unit}, gap {bound}{unit}"
 
 
 def _grouped(reasons: Mapping[str, str]) -> tuple[str, ...]:
