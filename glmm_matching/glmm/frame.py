@@ -14,6 +14,8 @@ _BOLDNESS = 2e-2
 _STALL = 0.5
 _MOMENTUM = 1.0
 _LARGEST_CHANGE = 2.0
+SKETCH_ROWS = 4
+"""Beside the Hessian's."""
 _WIDEST = 1e30
 _MOST_SKEW = 1e7
 
@@ -62,13 +64,14 @@ def _tamed(origin: Array, basis: Array) -> Frame:
 def sketch(problem: LocalProblem, point: Array) -> Array:
     """Return what an agent's start tells of the scales, in rows that add up over agents.
 
-    The rows are its objective's Hessian and steepness, then the sum of the logarithms of the
-    distances along each variable to its constraints and to the point, and how many those are.
+    The rows are its objective's Hessian and steepness; which variables it constrains; the sum of
+    the logarithms of the distances along each variable to its constraints and to the point; and
+    how many those are.
     """
     start = problem.start
     tangents = problem.tangents(start)
     if tangents is None:
-        return np.zeros((start.size + 3, start.size))
+        return np.zeros((start.size + SKETCH_ROWS, start.size))
     values, slopes = np.abs(tangents.values), np.abs(tangents.slopes)
     values[values < 1e3 * EPSILON * (slopes @ np.abs(start))] = 0.0
     logarithms = np.log(np.vstack([values[1:, None] / slopes[1:], np.abs(start - point)]))
@@ -79,17 +82,20 @@ def sketch(problem: LocalProblem, point: Array) -> Array:
     )
     if abs(hessian.trace()) > 10 * abs(beside.trace()):  # a corner, as a distance has at zero
         hessian = np.zeros_like(hessian)
-    return np.vstack([hessian, slopes[0], logarithms.sum(axis=0, where=known), known.sum(axis=0)])
+    sums = logarithms.sum(axis=0, where=known), known.sum(axis=0)
+    return np.vstack([hessian, slopes[0], slopes[1:].any(axis=0), *sums])
 
 
 def first_frame(origin: Array, mean_sketch: Array) -> Frame:
     """Return units in which the objective bends, or falls across the constraints, by about 1."""
-    hessian, (steepness, logarithms, counts) = mean_sketch[:-3], mean_sketch[-3:]
+    hessian, (steepness, constrained, logarithms, counts) = np.split(mean_sketch, [origin.size])
     bends, known = np.abs(hessian.diagonal()), counts > 0
     lengths = np.exp(logarithms / np.where(known, counts, 1.0))
     lengths[~known] = _typical(lengths[known])
     cost = _typical(steepness * lengths + bends * lengths**2 * known)
     stiffness = np.where(known | (bends == 0), cost / lengths**2, 0.0)
+    # Where only constraints hold z, the objective's Hessian is singular.
+    stiffness += 0.1 * bends * (constrained > 0)
     scale = np.sqrt(bends + stiffness)
     sizes, axes = np.linalg.eigh((hessian + np.diag(stiffness)) / np.outer(scale, scale))
     return _tamed(origin, axes / np.sqrt(np.maximum(np.abs(sizes), 1e-10)) / scale[:, None])
@@ -114,7 +120,7 @@ class Balancer:
             return frame
         if energy < np.trace(noise):
             # Any creep is lost in rounding. A softer coupling brings it out.
-            change = np.eye(origin.size)
+            change = noise / np.linalg.norm(noise, 2)
         else:
             floor = _BOLDNESS * energy * np.eye(origin.size) + noise
             root = _of_sizes(np.sqrt, moves + floor)

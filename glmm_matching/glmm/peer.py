@@ -11,7 +11,7 @@ import numpy as np
 
 from glmm_matching.arrays import Array
 from glmm_matching.glmm.dynamics import GivenDynamics, ScaledDynamics
-from glmm_matching.glmm.frame import Balancer, Frame, first_frame, sketch
+from glmm_matching.glmm.frame import SKETCH_ROWS, Balancer, Frame, first_frame, sketch
 from glmm_matching.glmm.gains import Gains
 from glmm_matching.glmm.local import LocalProblem
 from glmm_matching.glmm.optimality import (
@@ -183,7 +183,7 @@ class Peer:
         size = self._problem.size
         if not self._scaled:
             return NOTHING
-        return np.zeros((2, size, size) if self.question.frame else (size + 3, size))
+        return np.zeros((2, size, size) if self.question.frame else (size + SKETCH_ROWS, size))
 
     def _answer(self) -> None:
         scales = NOTHING
