@@ -11,7 +11,7 @@ import pytest
 from glmm_matching.glmm import Gains, Linear, Problem, Quadratic, Status
 from glmm_matching.glmm.peer import Peer
 from glmm_matching.radio.links import Links
-from glmm_matching.radio.peer_radio import PeerRadio
+from glmm_matching.radio.problem_radio import ProblemRadio
 from glmm_matching.radio.wave import BadMessageError, Wave
 
 NEIGHBOURS = {"a": "bd", "b": "ac", "c": "bd", "d": "ac"}
@@ -40,7 +40,7 @@ class Air:
         problem = part(wish or "abcd".index(name) + 1, self.unit)
         self.peers[name] = Peer(name, NEIGHBOURS[name], problem, self.gains)
         self.links[name] = Links(NEIGHBOURS[name], next(self.order))
-        self.radios[name] = PeerRadio(self.peers[name], self.links[name], PERIOD)
+        self.radios[name] = ProblemRadio(self.peers[name], self.links[name], PERIOD)
 
     def run(self, seconds, until=lambda: False):
         for _ in range(round(seconds / PERIOD)):

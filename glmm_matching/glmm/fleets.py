@@ -120,10 +120,9 @@ class GivenFleet:
             return
         for agent, x in zip(lockstep.agents, memory.x, strict=True):
             agent.shift(x - agent.x)
-        for (sender, _), line in lockstep.in_flight.items():
-            line.extend([np.array([memory.x[sender], 0 * memory.x[sender]])] * len(line))
-            for _ in range(len(line) // 2):
-                line.popleft()
+        for (sender, receiver), line in lockstep.in_flight.items():
+            level = np.array([memory.x[sender], 0 * memory.x[sender]])
+            lockstep.in_flight[sender, receiver] = deque([level] * len(line))
 
 
 class ScalingFleet:
@@ -145,13 +144,12 @@ class ScalingFleet:
             self._peers.append(Peer(str(i), names, problem, None, tolerance, weights))
             for j in others:
                 self._lines[j, i] = deque([None] * max(1, round(graph.delay(j, i) / step)))
-        # A node measures the same: half the round trip, on average over its edges.
-        self._hops = [
-            step
-            * float(np.mean([len(self._lines[i, j] + self._lines[j, i]) for j in js] or [2]))
-            / 2
-            for i, js in enumerate(self._neighbours)
-        ]
+        self._hops = [self._hop(i) for i in range(len(problems))]
+
+    def _hop(self, i: int) -> float:
+        """Return what a node measures: half the round trip, on average over its edges."""
+        lengths = [len(line) for edge, line in self._lines.items() if i in edge]
+        return self._step * float(np.mean(lengths or 1))
 
     @property
     def x(self) -> Array:

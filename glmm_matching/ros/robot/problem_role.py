@@ -10,7 +10,7 @@ from glmm_matching.errors import InputError
 from glmm_matching.glmm import Gains, Problem, Status
 from glmm_matching.glmm.peer import TOLERANCE, Peer
 from glmm_matching.radio.links import Links
-from glmm_matching.radio.peer_radio import PeerRadio
+from glmm_matching.radio.problem_radio import ProblemRadio
 from glmm_matching.radio.wave import Wave
 from glmm_matching.ros import qos
 from glmm_matching.ros.node import FleetNode, new_boot
@@ -50,7 +50,7 @@ class ProblemRole:
         neighbours = self._settings.neighbours
         self._peer = Peer(self._name, neighbours, self._problem, self._gains, self._tolerance)
         self.links = Links(neighbours, new_boot())
-        self._radio = PeerRadio(self._peer, self.links, self._settings.period)
+        self._radio = ProblemRadio(self._peer, self.links, self._settings.period)
         self._announce()
 
     @property

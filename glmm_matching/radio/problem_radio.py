@@ -11,7 +11,7 @@ from glmm_matching.radio.links import Links
 from glmm_matching.radio.wave import Wave
 
 
-class PeerRadio:
+class ProblemRadio:
     def __init__(self, peer: Peer, links: Links, period: float) -> None:
         self._peer, self._links, self._period = peer, links, period
         self._ports = {name: port for port, name in enumerate(links.ends)}
