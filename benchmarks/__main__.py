@@ -1,12 +1,14 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import changes, comparison, convex, driving, maps, processes, running
+from benchmarks import changes, chase, comparison, convex, driving, maps, processes, running, shift
 
 PARTS = {
     "peers": comparison.peers,
     "layouts": comparison.layouts,
     "changes": changes.report,
+    "shift": shift.report,
+    "chase": chase.report,
     "convex": convex.report,
     "admm": convex.beside_admm,
     "running": running.report,

@@ -24,7 +24,7 @@ class Case:
     number: int
     layout: str = "uniform"
     loss: float = 0.0
-    matcher_link: str = "direct"
+    matcher_link: str = "edges"
     preset: str = "fast"
     tolerance: float = 0.001
 
@@ -64,6 +64,10 @@ class Run:
     """The true one, as a share of the optimum."""
     bytes_per_robot: float = math.nan
     cpu_per_step: float = math.nan
+    busiest_edge: float = math.nan
+    """Bytes, one way."""
+    known_costs: float = math.nan
+    """Of each robot's, at the matcher."""
 
 
 def cost_matrix(scenario: Scenario) -> Array:

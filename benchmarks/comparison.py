@@ -16,8 +16,12 @@ from benchmarks.tables import heading, percentile, row, spread
 CASES = {5: 50, 10: 30, 20: 20, 50: 10, 100: 10}
 """For each size of fleet."""
 LOSSES = (0.0, 0.3)
-_LARGEST_FOR_PAPER, _LARGEST_FOR_SIMPLEX = 10, 50
-_COLUMNS = "seconds", "true gap, %", "kB", "ms a step", "timed out"
+_LARGEST_FOR_PAPER, _LARGEST_FOR_SIMPLEX = 5, 50
+_PAPER_CASES = 10
+_COLUMNS = (
+    *("seconds", "true gap, %", "costs known", "kB a robot", "kB on the busiest edge"),
+    *("ms a step", "timed out"),
+)
 
 Results = dict[tuple[float, str], dict[int, list[Run]]]
 """By loss and method, then by size."""
@@ -41,16 +45,14 @@ def peers(options: Namespace) -> None:
 
 
 def layouts(options: Namespace) -> None:
-    heading("robots", "layout", "cases", "certified", "seconds to 1%", "seconds to 0.1%")
+    heading("robots", "layout", "cases", "certified", "seconds", "costs known")
     with ProcessPoolExecutor() as pool:
         for size, cases in _fleets(options):
-            for layout in LAYOUTS:
-                coarse, fine = (
-                    [run.seconds for run in _product(pool, cases, layout=layout, tolerance=share)]
-                    for share in (0.01, 0.001)
-                )
-                certified = sum(map(math.isfinite, fine))
-                row(size, layout, len(cases), certified, spread(coarse), spread(fine))
+            for layout in LAYOUTS[1:]:
+                runs = _product(pool, cases, layout=layout)
+                certified = sum(math.isfinite(run.seconds) for run in runs)
+                seconds, known = zip(*((run.seconds, run.known_costs) for run in runs), strict=True)
+                row(size, layout, len(cases), certified, spread(seconds), spread(known))
 
 
 def _fleets(options: Namespace) -> Iterator[tuple[int, list[Case]]]:
@@ -70,14 +72,10 @@ def _methods(pool: Executor, cases: list[Case]) -> Iterator[tuple[float, str, li
     in_rounds["auction (CBAA)"] = auction
     rounds = {name: list(pool.map(method.run, cases)) for name, method in in_rounds.items()}
     for loss in LOSSES:
-        yield loss, "fast", _product(pool, cases, loss=loss)
-        yield (
-            loss,
-            "fast, matcher delayed",
-            _product(pool, cases, loss=loss, matcher_link="delayed"),
-        )
+        yield loss, "over the edges", _product(pool, cases, loss=loss)
+        yield loss, "direct link", _product(pool, cases, loss=loss, matcher_link="direct")
         if size <= _LARGEST_FOR_PAPER:
-            yield loss, "paper", _product(pool, cases, loss=loss, preset="paper")
+            yield loss, "paper", _product(pool, cases[:_PAPER_CASES], loss=loss, preset="paper")
         for name, each in rounds.items():
             pairs = zip(each, cases, strict=True)
             yield loss, name, [done.on_links(case.but(loss=loss)) for done, case in pairs]
@@ -88,7 +86,9 @@ def _cells(runs: list[Run]) -> list[str]:
     return [
         spread(run.seconds for run in runs),
         spread((run.gap for run in runs), 100),
+        spread(run.known_costs for run in runs),
         spread((run.bytes_per_robot for run in runs), 1e-3),
+        spread((run.busiest_edge for run in runs), 1e-3),
         spread((run.cpu_per_step for run in runs), 1e3),
         str(sum(run.seconds == math.inf for run in runs) or ""),
     ]

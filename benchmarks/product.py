@@ -2,62 +2,75 @@
 
 import math
 import time
+from collections import Counter
+from dataclasses import replace
 
 from benchmarks.cases import Case, Run, cost_matrix, true_gap
 from glmm_matching.matching import codec
-from glmm_matching.matching.messages import Report, Task
+from glmm_matching.matching.post import Outbox
 from glmm_matching.radio.wave import Wave
+from glmm_matching.scenario.edit import Edit
+from glmm_matching.scenario.model import Scenario
 from glmm_matching.sim.fleet import Fleet, Message
+from glmm_matching.sim.solve import wait_until_held
+
+_WARM_UP = 15.0
+"""Seconds in which the links come up, and a matcher is elected."""
+_AS_GOOD_AS_KNOWN = 0.01
+"""A floor this near its cost, as a share of the mean cost, counts as the cost."""
 
 
 def wire_size(message: Message) -> int:
-    return message.encode().nbytes if isinstance(message, Wave) else len(codec.encode(message))
+    return message.encode().nbytes if isinstance(message, Wave) else len(codec.pack(message))
+
+
+def waiting_fleet(scenario: Scenario) -> Fleet:
+    """Return the fleet up and running, but with no targets yet."""
+    fleet = Fleet(scenario)
+    fleet.charter = replace(fleet.charter, targets=(), has_cost_matrix=False)
+    for machine in list(fleet.matchers):
+        fleet.start(machine)
+    fleet.run(_WARM_UP)
+    return fleet
 
 
 class Meter:
-    """Runs from the matcher's first task until every robot holds the decision."""
-
     def __init__(self, fleet: Fleet) -> None:
-        self.opened_at = math.inf
-        self.bytes = 0
+        self.bytes: Counter[tuple[str, str]] = Counter()
         self.step_times: list[float] = []
-        self._fleet, self._undecided = fleet, set(fleet.robots)
-        self._last: tuple[Message | None, int] = None, 0
         fleet.tap = self._count
         # One robot stands for all: timing each would slow a large fleet's run.
-        robot = next(iter(fleet.robots.values()))
+        robot = list(fleet.robots.values())[-1]
         self._tick, robot.tick = robot.tick, self._timed_tick
 
-    def is_done(self) -> bool:
-        return not self._undecided
-
     def _count(self, sender: str, receiver: str, message: Message) -> None:
-        if isinstance(message, Task):
-            self.opened_at = min(self.opened_at, self._fleet.now)
-        elif isinstance(message, Report) and message.decided:
-            self._undecided.discard(sender)
-        if self._fleet.now >= self.opened_at:
-            if message is not self._last[0]:  # an order goes to each robot in turn
-                self._last = message, wire_size(message)
-            self.bytes += self._last[1]
+        self.bytes[sender, receiver] += wire_size(message)
 
-    def _timed_tick(self, now: float) -> tuple[dict[str, Wave], Report | None]:
+    def _timed_tick(self, now: float) -> tuple[dict[str, Wave], Outbox]:
         started = time.process_time()
-        waves, report = self._tick(now)
+        waves, outbox = self._tick(now)
         if any(wave.values.size for wave in waves.values()):
             self.step_times.append(time.process_time() - started)
-        return waves, report
+        return waves, outbox
 
 
 def run(case: Case) -> Run:
+    """Run from the moment that the matcher's machine learns the targets, until all hold a goal."""
     scenario = case.scenario()
-    fleet = Fleet(scenario)
-    meter = Meter(fleet)
-    is_done = fleet.run(scenario.solver.timeout, until=meter.is_done)
-    decision = fleet.matcher.decision
+    fleet, costs = waiting_fleet(scenario), cost_matrix(scenario)
+    meter, matcher, started = Meter(fleet), fleet.matcher, fleet.now
+    log, idle = matcher.post.log, matcher.post.log.plan.decision
+    fleet.edit(Edit(add=scenario.targets))
+    if not fleet.run(scenario.solver.timeout, until=lambda: log.plan.decision is not idle):
+        return Run(math.inf, math.inf)
+    decision, floors = log.plan.decision, matcher.leader.office.agenda.search.floors
+    assert len(decision.task.terms.members) == case.robots
+    wait_until_held(fleet, decision, scenario.solver.timeout)
     return Run(
-        fleet.now - meter.opened_at if is_done else math.inf,
-        true_gap(cost_matrix(scenario), decision.result.cost) if decision else math.inf,
-        meter.bytes / case.robots,
-        sum(meter.step_times) / len(meter.step_times) if meter.step_times else 0.0,
+        fleet.now - started,
+        true_gap(costs, decision.verdict.cost),
+        meter.bytes.total() / case.robots,
+        sum(meter.step_times) / len(meter.step_times),
+        max(meter.bytes.values()),
+        (floors >= costs - _AS_GOOD_AS_KNOWN * costs.mean()).sum() / case.robots,
     )

@@ -4,6 +4,7 @@ It is given the benefit of each doubt. A robot starts a round as soon as it has 
 messages, computing takes no time, and a lost message is sent again a tick later, unasked.
 """
 
+import heapq
 from dataclasses import dataclass
 
 from benchmarks.cases import Case, Run
@@ -26,19 +27,39 @@ class Rounds:
         scenario = case.scenario()
         ways = [way for a, b in scenario.network.edges for way in ((a, b), (b, a))]
         links = {way: Link.of(scenario.network, *way) for way in ways}
-        ready, messages = {robot.name: 0.0 for robot in scenario.robots}, 0
+        ready, messages = _flood(links, scenario.robots[0].name), 0
         for _ in range(self.count):
             sent_at = ready.copy()
             for (sender, receiver), link in links.items():
-                lost = 0
-                while not (transits := link.transits()):
-                    lost += 1
-                messages += 1 + lost
-                ready[receiver] = max(
-                    ready[receiver], sent_at[sender] + lost * PERIOD + transits[0]
-                )
-        sent = messages * self.message_bytes / case.robots
-        return Run(max(ready.values()), self.gap, sent, self.cpu_per_step)
+                tries, seconds = _until_it_arrives(link)
+                messages += tries
+                ready[receiver] = max(ready[receiver], sent_at[sender] + seconds)
+        sent = messages * self.message_bytes
+        return Run(
+            max(ready.values()), self.gap, sent / case.robots, self.cpu_per_step, sent / len(links)
+        )
+
+
+def _until_it_arrives(link: Link) -> tuple[int, float]:
+    """Return how often a message is sent, and the seconds that it takes."""
+    lost = 0
+    while not (transits := link.transits()):
+        lost += 1
+    return 1 + lost, lost * PERIOD + transits[0]
+
+
+def _flood(links: dict[tuple[str, str], Link], first: str) -> dict[str, float]:
+    """Return when each robot learns the targets from the first."""
+    seconds = {way: _until_it_arrives(link)[1] for way, link in links.items()}
+    learnt: dict[str, float] = {}
+    news = [(0.0, first)]
+    while news:
+        now, robot = heapq.heappop(news)
+        if robot not in learnt:
+            learnt[robot] = now
+            for way in (way for way in links if way[0] == robot):
+                heapq.heappush(news, (now + seconds[way], way[1]))
+    return learnt
 
 
 def neighbours(scenario: Scenario) -> list[list[int]]:

@@ -45,7 +45,7 @@ def _steps(targets: int, neighbours: int) -> tuple[list[float], int]:
     fleet.tap = lambda _, __, m: sizes.add(wire_size(m) if isinstance(m, Wave) else 0)
     while fleet.now < _SECONDS:
         # The targets lie to one side, so that the robots have to compete for the nearest.
-        fleet.matcher.set_targets([(*(rng.normal(150, 20, 2)), 0.0) for _ in range(targets)])
+        fleet.set_targets([(*(rng.normal(150, 20, 2)), 0.0) for _ in range(targets)])
         fleet.run(2)
     return meter.step_times or [math.nan], neighbours * max(sizes)
 

@@ -38,7 +38,9 @@ def standard(seed, count=5, **network):
 
 
 def random_network(rng):
-    return {"topology": rng.choice(TOPOLOGIES), "delay": PAPER_DELAY, "seed": rng.integers(10**6)}
+    topology, seed = rng.choice(TOPOLOGIES), rng.integers(10**6)
+    link = "edges" if seed % 2 else "direct"
+    return {"topology": topology, "delay": PAPER_DELAY, "seed": seed, "matcher_link": link}
 
 
 def random_layout(rng, robots, targets):
@@ -91,12 +93,16 @@ def cost_of(robot, position, target):
     return math.inf if target.name in robot.forbidden or cost > robot.range else cost
 
 
-def optimum(costs, demands):
-    """Return the most places that can be filled, and their least cost."""
-    costs = np.repeat(costs, np.array(demands, dtype=int), axis=1)
+def optimum(costs, demands, urgent=()):
+    """Return the most places that can be filled, and their least cost with the urgent served."""
+    targets = np.repeat(np.arange(len(demands)), np.array(demands, dtype=int))
+    costs = costs[:, targets]
     is_open = np.isfinite(costs)
     most = int(is_open[linear_sum_assignment(is_open, maximize=True)].sum())
-    padded = np.hstack([costs, np.zeros((len(costs), len(costs) - most))])
+    # Made square with columns for idling, and rows for leaving a place empty.
+    idle = len(costs) - most
+    empty = np.append(np.where(np.isin(targets, urgent), np.inf, 0), np.full(idle, np.inf))
+    padded = np.vstack([np.pad(costs, [(0, 0), (0, idle)]), *[empty] * (len(targets) - most)])
     return most, math.fsum(padded[linear_sum_assignment(padded)])
 
 

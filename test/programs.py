@@ -52,14 +52,14 @@ class Programs(list):
         arguments = "-r", f"__ns:=/{spec.namespace}", "--params-file", file
         return self.node(spec.executable, *arguments, **options)
 
-    def nodes(self, names, *ros_arguments):
+    def nodes(self, names, *ros_arguments, before=()):
         module = sys.executable, "-m", "glmm_matching.ros"
-        return self.start(*module, "nodes", *names, "--ros-args", *ros_arguments)
+        return self.start(*before, *module, "nodes", *names, "--ros-args", *ros_arguments)
 
-    def process(self, process, *ros_arguments):
+    def process(self, process, *ros_arguments, **options):
         """Start one of a launch's processes, on simulated time."""
         file = process.write_file(self.folder / f"{len(self)}.yaml", use_sim_time=True)
-        return self.nodes(process.arguments, "--params-file", file, *ros_arguments)
+        return self.nodes(process.arguments, "--params-file", file, *ros_arguments, **options)
 
     def __enter__(self):
         return self

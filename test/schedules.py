@@ -1,17 +1,24 @@
 """Random schedules of changes and faults, in virtual time."""
 
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
-from cases import check, on_a_map, restrict
+from cases import on_a_map, restrict
+from oracle import Oracle
 
 from glmm_matching.graph import TOPOLOGIES
-from glmm_matching.matching.messages import Report
+from glmm_matching.matching import shift
+from glmm_matching.matching.messages import STATION, Mail
 from glmm_matching.matching.result import State
 from glmm_matching.radio.wave import Wave
+from glmm_matching.scenario.edit import Edit
 from glmm_matching.scenario.load import load_scenario
-from glmm_matching.sim.fleet import Fleet
-from glmm_matching.sim.link import MATCHER
+from glmm_matching.scenario.model import Target
+from glmm_matching.sim.fleet import SECOND_STATION, Fleet
+from glmm_matching.sim.movers import Movers
+
+DELAYS = [0, 0], [0.2, 0.3], [0, 1], [0, 5]
 
 
 class Schedule:
@@ -20,73 +27,72 @@ class Schedule:
         self.on_grid = rng.random() < 0.3
         network = {
             "topology": rng.choice(TOPOLOGIES),
-            "delay": [[0, 0], [0.2, 0.3], [0.2, 0.3], [0, 1], [0, 5]][rng.integers(5)],
-            "jitter": rng.choice([0, 0, 0.1, 1]),
+            "delay": DELAYS[rng.choice(4, p=[0.4, 0.5, 0.08, 0.02])],
+            "jitter": rng.choice([0, 0.1, 1], p=[0.6, 0.35, 0.05]),
             "loss": rng.choice([0, 0.1, 0.3]),
-            "matcher_link": rng.choice(["direct", "delayed"]),
+            "matcher_link": rng.choice(["edges", "direct", "delayed"], p=[0.7, 0.15, 0.15]),
             "seed": seed,
         }
-        robots, targets = ([self.point() for _ in range(n)] for n in rng.integers((1, 0), 7))
-        data = on_a_map(robots, targets, network=network)
+        sizes = rng.choice(range(1, 7), p=[0.03, 0.15, 0.35, 0.25, 0.15, 0.07]), rng.integers(6)
+        data = on_a_map(*([self.point() for _ in range(n)] for n in sizes), network=network)
+        for target in data["targets"]:
+            if rng.random() < 0.2:
+                target["dwell"] = self.pick([0, 2])
+        data["solver"] = {"lease": bool(rng.random() < 0.2)}
         self.scenario = load_scenario(restrict(rng, data) if rng.random() < 0.4 else data)
-        self.fleet = Fleet(self.scenario)
-        self.fleet.tap = self.note_position
-        self.losses = {way: link.loss for way, link in self.fleet.links.items()}
-        self.positions_by_epoch = {}
-        self.checked = None
-        self.decisions = 0
+        self.fleet = fleet = Fleet(self.scenario)
+        self.movers, self.oracle = Movers(fleet, speed=40), Oracle(fleet)
+        fleet.tap = self.note_message
+        self.losses = {way: link.loss for way, link in fleet.links.items()}
+        self.old_mail, self.edits, self.names = [], [], (f"e{n}" for n in count())
 
     def play(self):
         events = [getattr(self, name) for name in dir(self) if name.startswith("event_")]
-        for _ in range(self.rng.integers(3, 10)):
-            self.run(self.rng.choice([0.05, 0.3, 1, 3, 9]))
+        for _ in range(self.rng.integers(3, 9)):
+            self.run(self.pick([0.05, 0.3, 1, 3, 7]))
             self.pick(events)()
-            self.assert_invariants()
         self.event_heal_links()
         self.event_revive()
-        wanted = self.change_targets() if self.rng.random() < 0.3 else None
-
-        assert self.run(2000, until=self.is_calm), self.status()
-        targets = self.fleet.matcher.decision.task.targets
-        assert targets == self.fleet.matcher.targets
-        assert wanted in (None, [target.position for target in targets])
+        assert self.run(600, until=self.is_calm), self.fleet.status()
+        if self.rng.random() < 0.15:
+            wanted = self.change_targets(self.fleet.leading)
+            lists = self.oracle.agreed.book.counts.lists
+            assert self.run(600, lambda: self.is_calm() and self.has_taken(wanted, lists))
 
     def run(self, seconds, until=lambda: False):
         end = self.fleet.now + seconds
         while self.fleet.now < end:
-            self.fleet.run(min(1, end - self.fleet.now), until=self.assert_invariants)
+            self.fleet.run(min(1, end - self.fleet.now), until=self.oracle.after_event)
+            self.oracle.each_second()
             if until():
                 return True
         return False
 
-    def status(self):
-        return self.fleet.matcher.status(self.fleet.clock(MATCHER))
-
     def is_calm(self):
-        status, fleet = self.status(), self.fleet
-        if status.state is not State.CERTIFIED or status.awaited or status.best.absent:
-            return False
-        return all(robot.task == fleet.matcher.decision.task for robot in fleet.robots.values())
+        """All are there and hold one plan, all edits are in it, and no work is under way."""
+        fleet, oracle = self.fleet, self.oracle
+        plan, status = fleet.matcher.post.log.plan, fleet.status()
+        alive = fleet.matchers.values()
+        owed = {edit for edit, hearers in self.edits if any(m in alive for m in hearers)}
+        return (
+            status.state is State.CERTIFIED
+            and not status.awaited
+            and set(status.best.absent) <= set(plan.outlook.resting)
+            and all(robot.plan.version == oracle.agreed.version for robot in fleet.robots.values())
+            and not shift.at_work(plan, fleet.robots)
+            and (oracle.forgettings or owed <= oracle.edits)
+        )
 
-    def assert_invariants(self):
-        """Every decision is a largest matching of its members, within its gap."""
-        decision = self.fleet.matcher and self.fleet.matcher.decision
-        if decision and decision is not self.checked:
-            self.checked, task, result = decision, decision.task, decision.result
-            members = [robot for robot in self.scenario.robots if robot.name in task.members]
-            assert result.certified
-            assert all(result.assignment[name] is None for name in result.absent)
-            check(result, members, task.targets, self.positions_by_epoch[task.costs_epoch])
-            self.decisions += 1
+    def has_taken(self, positions, lists_before):
+        book = self.oracle.agreed.book
+        held = [target.position for target in book.targets]
+        ended = [ending.target.position for ending in book.endings]
+        is_exact = book.counts.lists > lists_before and set(held) <= set(positions)
+        return held == positions or (is_exact and set(positions) <= {*held, *ended})
 
-    def note_position(self, sender, receiver, message):
-        if isinstance(message, Wave):
-            assert np.isfinite(message.values).all()
-        elif isinstance(message, Report) and message.answers:
-            held = self.positions_by_epoch.setdefault(
-                self.fleet.robots[sender].task.costs_epoch, {}
-            )
-            held.setdefault(sender, self.fleet.positions[sender])
+    def note_message(self, sender, receiver, message):
+        if isinstance(message, Mail) and (message.parcels or message.changes or message.plan):
+            self.old_mail.append((sender, receiver, message))
 
     def pick(self, options):
         options = list(options)
@@ -96,57 +102,99 @@ class Schedule:
         x, y = self.rng.integers(0, 3, 2) * 50 if self.on_grid else self.rng.integers(0, 100, 2)
         return float(x), float(y), 0.0
 
-    def change_targets(self):
-        positions = [target.position for target in self.fleet.matcher.targets]
+    def change_targets(self, machine):
+        positions = [target.position for target in self.fleet.status(machine).targets]
         if positions and self.rng.random() < 0.6:
             del positions[self.rng.integers(len(positions))]
         if self.rng.random() < 0.7:
             positions.append(self.point())
-        self.fleet.matcher.set_targets(positions)
+        self.fleet.set_targets(positions, machine)
         return positions
 
+    def edit(self, edit):
+        if machines := [name for name in self.fleet.matchers if self.rng.random() < 0.6]:
+            hearers = [self.fleet.matchers[name] for name in machines]
+            self.edits.append((self.fleet.edit(edit, *machines), hearers))
+
+    def start(self, machine):
+        self.oracle.before_loss_of(machine)
+        self.fleet.start(machine)
+
+    def kill(self, machine):
+        self.oracle.before_loss_of(machine)
+        self.fleet.kill(machine)
+
     def event_change_targets(self):
-        if self.fleet.matcher:
-            self.change_targets()
+        if self.fleet.matchers:
+            self.change_targets(self.pick(self.fleet.matchers))
 
     def event_burst_of_targets(self):
         for _ in range(5):
             self.event_change_targets()
             self.run(self.rng.uniform(0, 0.2))
 
+    def event_add_target(self):
+        demand, dwell = self.pick([1, 1, 1, 2]), self.pick([0.0, 0.0, 2.0, None])
+        self.edit(Edit(add=(Target(next(self.names), self.point(), demand, dwell=dwell),)))
+
+    def event_change_or_remove_target(self):
+        name = self.pick([*self.oracle.agreed.book.jobs, "unknown"])
+        self.edit(self.pick([Edit(remove=(name,)), Edit(add=(Target(name, self.point()),))]))
+
+    def event_block_a_way(self):
+        robots = self.pick([[self.pick(self.fleet.positions)], list(self.fleet.positions)])
+        blocked = self.pick([*self.oracle.agreed.book.jobs, "t1"])
+        self.movers.obstacle = lambda r, t: "blocked" if r in robots and t.name == blocked else ""
+
+    def event_rest_or_return(self):
+        if len(robots := self.fleet.robots) > 1:
+            robot = self.pick(list(robots.values())[1:])
+            robot.resting = not robot.is_resting
+
     def event_move_robot(self):
-        name = self.pick(self.fleet.positions)
-        self.fleet.positions[name] = self.point()
-        if name in self.fleet.robots:
-            self.fleet.robots[name].costs.position = self.fleet.positions[name]
+        self.fleet.move(self.pick(self.fleet.positions), self.point())
 
     def event_kill_robot(self):
-        self.fleet.kill(self.pick(self.fleet.positions))
+        self.kill(self.pick(self.fleet.positions))
 
     def event_restart_robot(self):
-        self.fleet.start(self.pick(self.fleet.positions))
+        self.start(self.pick(self.fleet.positions))
 
     def event_kill_matcher(self):
-        self.fleet.kill(MATCHER)
+        if self.fleet.matchers:
+            self.kill(self.fleet.leading)
 
     def event_restart_matcher(self):
-        self.fleet.start(MATCHER)
+        self.start(self.fleet.leading if self.fleet.matchers else STATION)
+
+    def event_start_a_station(self):
+        self.start(self.pick([STATION, SECOND_STATION]))
 
     def event_revive(self):
-        for name in sorted(self.fleet.positions.keys() - self.fleet.robots.keys()):
-            self.fleet.start(name)
-        if not self.fleet.matcher:
-            self.fleet.start(MATCHER)
+        fleet = self.fleet
+        for name in sorted(fleet.positions.keys() - fleet.robots.keys()):
+            fleet.start(name)
+        if not fleet.matchers:
+            fleet.start(STATION)
+        if all(robot.is_resting for robot in fleet.robots.values()):
+            self.pick(fleet.robots.values()).resting = False
 
     def event_cut_link(self):
         a, b = self.pick(self.fleet.links)
         for way in [(a, b), (b, a)][: self.rng.integers(1, 3)]:
             self.fleet.links[way].loss = 1
 
-    def event_silence(self):
-        name = self.pick(self.fleet.periods)
+    def event_split(self):
+        side = {name for name in self.fleet.periods if self.rng.random() < 0.5}
+        self.cut(lambda sender, receiver: (sender in side) != (receiver in side))
+
+    def event_deafen_or_mute(self):
+        name, end = self.pick([*self.fleet.positions, STATION]), self.rng.integers(2)
+        self.cut(lambda *way: way[end] == name)
+
+    def cut(self, is_cut):
         for way, link in self.fleet.links.items():
-            link.loss = 1 if name in way else link.loss
+            link.loss = 1 if is_cut(*way) else link.loss
 
     def event_heal_links(self):
         for way, link in self.fleet.links.items():
@@ -155,6 +203,10 @@ class Schedule:
     def event_duplicates(self):
         for link in self.fleet.links.values():
             link.duplication = 0.3
+
+    def event_old_messages_come_back(self):
+        for message in [self.pick(self.old_mail) for _ in range(30 if self.old_mail else 0)]:
+            self.fleet.send(*message)
 
     def event_uneven_timers(self):
         for name in self.fleet.periods:

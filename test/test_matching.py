@@ -50,9 +50,26 @@ def test_any_cost_matrix(seed):
     solve_and_check(restrict(rng, data) if seed % 2 else data)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_paper_preset(seed):
-    solve_and_check(standard(seed, 4) | {"solver": {"preset": "paper", "timeout": 1000}})
+ORDINARY = [[25, 19, 15, 8], [2, 3, 1, 6], [19, 27, 15, 18], [22, 19, 16, 17], [9, 24, 20, 1]]
+
+
+@pytest.mark.parametrize("link", ["direct", "edges"])
+@pytest.mark.parametrize("huge", [1e6, 1e9, 1e12])
+@pytest.mark.parametrize("kind", ["target", "robot"])
+def test_a_few_huge_costs_neither_widen_the_tolerance_nor_slow_the_rest(kind, huge, link):
+    def solved(cost):
+        costs = np.pad([*ORDINARY, [25, 17, 1, 23]], [(0, 0), (0, 1)], constant_values=cost)
+        network = {"delay": [0.2, 0.3], "matcher_link": link}
+        return solve_and_check(from_costs(costs if kind == "target" else costs.T, network=network))
+
+    result = solved(huge)
+    assert result.cost == huge + 21
+    assert result.time < solved(30.0).time + 3
+
+
+@pytest.mark.parametrize(("seed", "link"), [(0, "direct"), (2, "edges")])
+def test_the_paper_preset(seed, link):
+    solve_and_check(standard(seed, 4, matcher_link=link) | {"solver": {"preset": "paper"}})
 
 
 @pytest.mark.parametrize("preset", ["fast", "paper"])
@@ -73,6 +90,7 @@ def test_a_desk_and_a_field_are_solved_alike(preset):
         {"jitter": 1.0},
         {"loss": 0.3},
         {"loss": 0.3, "jitter": 0.3, "matcher_link": "delayed"},
+        {"loss": 0.3, "jitter": 0.3, "matcher_link": "edges"},
     ],
     ids=str,
 )

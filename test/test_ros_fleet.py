@@ -46,10 +46,11 @@ def uneven():
         uneven(),
         from_costs([[-3, math.inf], [1e6, 2], [0.5, 4]], network=RADIO),
         on_a_map(*RIVALS, network=RADIO | {"jitter": 0.2, "loss": 0.3, "matcher_link": "delayed"}),
+        on_a_map(*RIVALS, network=RADIO | {"jitter": 0.2, "loss": 0.3, "matcher_link": "edges"}),
         on_a_map(*RIVALS, solver={"preset": "paper", "tolerance": 0.2}),
         on_a_map([[0, 0]], []),
     ],
-    ids=["uneven", "matrix", "bad radio", "paper preset", "no targets"],
+    ids=["uneven", "matrix", "bad radio", "no station", "paper preset", "no targets"],
 )
 def test_kinds_of_problem(rig, data):
     scenario = started(rig, data)
@@ -83,7 +84,7 @@ def test_diagnostics_tell_of_edges_and_count_bad_messages(rig):
         rig.repeat("/glmm/waves/r1/r2/delayed", Float64MultiArray(data=data))
         reason = {9: "version", 1: "length", 8: "value"}[len(data)]
         rig.wait(lambda r=reason: f"dropped: {r}" in diagnostics.get("glmm: r2", {}))
-    rig.repeat("/glmm/reports/r1", String(data="{"))
+    rig.repeat("/glmm/mail/r1/_station", String(data="{"))
     rig.wait(lambda: "dropped: form" in diagnostics.get("glmm: matcher", {}))
     rig.wait(lambda: diagnostics["glmm: matcher"]["state"] == "certified")
 

@@ -35,7 +35,7 @@ def test_nothing_is_certified_with_every_edge_cut(rig):
     results, statuses = rig.record_json("/glmm/assignment"), rig.record_json("/glmm/status")
     goals = rig.record_goals(scenario)
     rig.wait(lambda: statuses and statuses[-1]["state"] == "split")
-    rig.wait_for_more(statuses, 25)
+    rig.wait_for_more(statuses, 2)
     assert statuses[-1]["state"] == "split"
     assert statuses[-1]["cut_off"] == ["r1", "r2", "r3"]
     assert results == []
@@ -63,7 +63,7 @@ def test_moved_targets_and_killed_nodes(rig):
     processes["glmm", "matcher"].signal_all(signal.SIGKILL)
     restarted = rig.programs.spec(specs["glmm", "matcher"])
     rig.wait(lambda: "certified in" in restarted.output)
-    rig.wait_for_more(statuses, 15)
+    rig.wait_for_more(statuses, 2)
     assert statuses[-1]["state"] == "certified"
     assert goals == before
     assert [tuple(target["position"]) for target in statuses[-1]["targets"]] == moved

@@ -3,41 +3,35 @@
 import json
 import math
 import random
+import re
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
 import pytest
 from cases import standard
+from schedules import Schedule
 
 from glmm_matching.matching import codec
-from glmm_matching.matching.messages import Decision, Probe, Report, Task
+from glmm_matching.matching.messages import Mail
 from glmm_matching.matching.result import Result
 from glmm_matching.radio.edge import EdgeEnd
 from glmm_matching.radio.wave import BadMessageError, Wave
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.sim.fleet import Fleet
-from glmm_matching.sim.link import MATCHER
-
-KINDS = Task, Probe, Decision, Report
 
 
-def tapped_fleet():
-    fleet, sent = Fleet(load_scenario(standard(0))), []
-    fleet.tap = lambda sender, receiver, message: sent.append(message)
-    return fleet, sent
-
-
-def test_every_message_of_a_run_survives_the_wire():
-    fleet, sent = tapped_fleet()
-    fleet.run(6)
-    assert set(map(type, sent)) == {Wave, *KINDS}
-    for message in sent:
-        if isinstance(message, Wave):
-            assert np.array_equal(Wave.decode(message.encode()).encode(), message.encode())
-        else:
-            text = codec.encode(message)
-            assert codec.encode(codec.decode(text, *KINDS)) == text
+def test_all_the_mail_of_eventful_runs_survives_the_wire():
+    kinds = Counter()
+    for seed in range(4):
+        schedule = Schedule(seed)
+        schedule.play()
+        for _, _, mail in schedule.old_mail:
+            text = codec.pack(mail)
+            copy = codec.unpack(text, Mail)
+            assert json.loads(codec.encode(copy)) == json.loads(codec.encode(mail))
+            kinds.update(name for name in ("parcels", "changes", "plan") if getattr(copy, name))
+    assert len(kinds) == 3
 
 
 def test_a_stored_version_1_result_opens_whole():
@@ -72,30 +66,45 @@ def test_only_the_newest_wave_is_taken_and_a_restart_is_not_stale():
     assert dropped == {"stale": 2}
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_malformed_orders_and_reports_are_dropped_and_poison_nothing(seed):
-    """Copies of real messages arrive with one number made unusable, or with their end missing."""
-    rng, (fleet, sent) = random.Random(seed), tapped_fleet()
-    refused = 0
-    while not fleet.run(0.05, until=lambda: fleet.matcher.decision):
-        assert fleet.now < 30
-        for message in [each for each in sent[-8:] if not isinstance(each, Wave)]:
-            text = codec.encode(message)
-            cut = rng.choice([i for i, mark in enumerate(text) if mark == ":"]) + 1
-            bad = rng.choice(["NaN", "1e999", "[[]]"])
-            for broken in (text[:cut], f'{text[:cut]}{bad},"x":{text[cut:]}'):
-                try:
-                    deliver(fleet, codec.decode(broken, *KINDS))
-                except BadMessageError:
-                    refused += 1
-    clean, _ = tapped_fleet()
-    clean.run(30, until=lambda: clean.matcher.decision)
+def run_with_damaged_copies(seed, damage):
+    """Each mail is followed by a damaged copy. Return the fleet, and how many were refused."""
+    rng, sent, refused = random.Random(seed), [], 0
+    fleet = Fleet(load_scenario(standard(0, matcher_link="edges")))
+    while fleet.now < 8:
+        fleet.tap = lambda *call: sent.append(call) if isinstance(call[2], Mail) else None
+        fleet.run(0.05)
+        fleet.tap = None
+        while sent:
+            sender, receiver, mail = sent.pop()
+            try:
+                fleet.send(sender, receiver, codec.unpack(damage(rng, codec.pack(mail)), Mail))
+            except BadMessageError:
+                refused += 1
+    return fleet, refused
+
+
+def with_a_number_replaced(rng, text, choices):
+    number = rng.choice(list(re.finditer(r"(?<=[\[,:])-?[\d.]+", text)))
+    return text[: number.start()] + rng.choice(choices) + text[number.end() :]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_malformed_mail_is_refused_and_poisons_nothing(seed):
+    def damage(rng, text):
+        cut = text[: rng.randrange(len(text))]
+        return rng.choice([cut, with_a_number_replaced(rng, text, ["NaN", "1e999", "[[]]", '"x"'])])
+
+    (fleet, refused), (clean, _) = (
+        run_with_damaged_copies(seed, how) for how in (damage, lambda rng, text: "")
+    )
     assert refused
-    assert fleet.matcher.decision.result.assignment == clean.matcher.decision.result.assignment
+    assert fleet.status().best.assignment == clean.status().best.assignment != {}
 
 
-def deliver(fleet, message):
-    if isinstance(message, Report):
-        fleet.send(message.robot, MATCHER, message)
-    else:
-        fleet.send(MATCHER, "r1", message)
+@pytest.mark.parametrize("seed", range(10))
+def test_mail_that_is_well_formed_but_wrong_ends_no_node(seed):
+    def damage(rng, text):
+        return with_a_number_replaced(rng, text, ["0", "-7", "999"])
+
+    fleet, _ = run_with_damaged_copies(seed, damage)
+    assert all(fleet.status(name).targets for name in fleet.robots)

@@ -1,6 +1,5 @@
 """`glmm-matching run`."""
 
-import math
 from argparse import Namespace
 from typing import TYPE_CHECKING
 
@@ -21,8 +20,6 @@ if TYPE_CHECKING:
 
 NOT_ARRIVED = 1
 _FRAME_PERIOD = 0.1
-_AT_REST = 0.5
-"""Seconds for which no robot must move at the end: one that has made room is still going back."""
 
 
 def command(options: Namespace) -> int:
@@ -75,16 +72,14 @@ class _Run:
         demo, job = self._demo, self._job
         done: dict[str, tuple[str, ...]] = {}
         failed: dict[str, str] = {}
-        poses, moved_at, decided_at = demo.poses(), demo.elapsed, demo.elapsed
+        decided_at = demo.elapsed
         while True:
-            status, before, poses = self._advance(), poses, demo.poses()
+            status, poses = self._advance(), demo.poses()
             done, failed = done | status.done, failed | status.failed
-            if any(math.dist(pose, before[name]) > 1e-6 for name, pose in poses.items()):
-                moved_at = demo.elapsed
             busy = shift.at_work(demo.matcher.post.log.agreed, poses)
             if status.state is State.CERTIFIED:
                 decided_at = demo.elapsed
-                is_over = not busy and demo.elapsed - moved_at > _AT_REST
+                is_over = not busy and demo.is_at_rest
             else:
                 is_late = demo.elapsed - decided_at > job.scenario.deadline
                 is_over = is_late or status.state is State.OVERDUE

@@ -47,6 +47,8 @@ class Log:
 
     def changes_since(self, version: Version) -> tuple[Change, ...] | None:
         """Return None if no changes that are kept lead on from this version."""
+        if version == NO_VERSION:
+            return None  # a node that has just started must not live through old events again
         for index, change in enumerate(self._changes):
             if change.base == version:
                 return tuple(self._changes)[index:]

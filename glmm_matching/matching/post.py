@@ -70,6 +70,9 @@ class Post:
     def is_heard(self, name: str, now: float) -> bool:
         return any(route.peer.is_heard(now) for route in self._routes[name].values())
 
+    def loss_from(self, name: str) -> float:
+        return min((route.peer.loss_here for route in self._routes[name].values()), default=1.0)
+
     def beat(self, ballot: int, is_acting: bool, now: float) -> None:
         """Send out this node's own beacon."""
         beat = self.beacon.beat + 1 if ballot == self.beacon.ballot else 1
@@ -102,7 +105,9 @@ class Post:
                 self.log.append(change)
         except LookupError:
             self.dropped["value"] += 1
-        self.log.commit(mail.committed)
+        # A watcher may remember a ballot that a fleet which has restarted has forgotten.
+        if mail.committed[0] <= mail.beacon.ballot:
+            self.log.commit(mail.committed)
         for parcel in mail.parcels:
             self._pass_on(parcel)
 

@@ -17,6 +17,7 @@ SILENCE_TIMEOUT = 6.0
 """Ten heartbeats: at 30% loss, all ten are lost about once a day on a link."""
 
 _LONGEST_ROUND_TRIP = 60.0
+_LONGEST_VOUCHING = 30.0
 _WINDOW = 40
 _NOTHING = np.zeros(0)
 
@@ -63,11 +64,19 @@ class EdgeEnd:
         self._their_stamp = 0.0
         self._stream: tuple[int, int] | None = None
         self._arrivals: deque[tuple[float, int]] = deque(maxlen=_WINDOW)
+        self._vouched_at = -math.inf
         self.delay: float | None = None
+        self.is_echoing = False
+        """The neighbour's last wave showed that it hears this end."""
 
     def is_up(self, now: float) -> bool:
         """Say whether both directions work. A one-way edge would push without being pushed."""
-        return now - self._echoed_at < SILENCE_TIMEOUT
+        return now - max(self._echoed_at, self._vouched_at) < SILENCE_TIMEOUT
+
+    def vouch(self, now: float) -> None:
+        """Note that other messages pass both ways, so that heartbeats may be rare."""
+        if now - self._echoed_at < _LONGEST_VOUCHING:
+            self._vouched_at = now
 
     def send(self, now: float, epoch: int, scale: float = 1.0, values: Array = _NOTHING) -> Wave:
         self._sent += 1
@@ -111,7 +120,8 @@ class EdgeEnd:
 
     def _hear(self, wave: Wave, now: float) -> None:
         self._heard_at, self._their_stamp = now, wave.stamp
-        if wave.echo == NO_ECHO:
+        self.is_echoing = wave.echo != NO_ECHO
+        if not self.is_echoing:
             return
         self._echoed_at = now
         round_trip = now - wave.echo

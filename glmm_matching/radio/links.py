@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Container, Sequence
 
 from glmm_matching.glmm.agent import Agent, LocalTerms
-from glmm_matching.radio.edge import EdgeEnd, Pulse
+from glmm_matching.radio.edge import HEARTBEAT, EdgeEnd, Pulse
 from glmm_matching.radio.wave import Wave
 
 _MOST_UNIT_RATIO = 4
@@ -20,7 +20,7 @@ class Links:
         self.ends = {name: EdgeEnd(boot, self.dropped) for name in neighbours}
         self.epoch = 0
         self._ports = {name: port for port, name in enumerate(neighbours)}
-        self._pulse = Pulse()
+        self._pulse, self._rare_pulse = Pulse(), Pulse(4 * HEARTBEAT)
 
     def receive(
         self, neighbour: str, wave: Wave, now: float, agent: Agent | None, scale: float = 1.0
@@ -57,11 +57,16 @@ class Links:
             for (name, end), values in zip(self.ends.items(), waves, strict=True)
         }
 
-    def heartbeats(self, now: float) -> dict[str, Wave]:
+    def heartbeats(self, now: float, are_vouched_for: bool = False) -> dict[str, Wave]:
         """Return an empty wave for each edge, if they are due."""
         if not self._pulse.is_due(now):
             return {}
-        return {name: end.send(now, self.epoch) for name, end in self.ends.items()}
+        is_rare = are_vouched_for and not self._rare_pulse.is_due(now)
+        return {
+            name: end.send(now, self.epoch)
+            for name, end in self.ends.items()
+            if not (is_rare and end.is_echoing and end.is_up(now))
+        }
 
     def mean_delay(self) -> float:
         delays = [end.delay for end in self.ends.values() if end.delay is not None]

@@ -34,7 +34,12 @@ class Step:
 
 class Agenda:
     def __init__(
-        self, charter: Charter, ledger: Ledger, new_number: Callable[[], int], now: float
+        self,
+        charter: Charter,
+        ledger: Ledger,
+        new_number: Callable[[], int],
+        begun_at: float,
+        now: float,
     ) -> None:
         self.search: Search | None = None
         self.state = State.WAITING
@@ -45,7 +50,7 @@ class Agenda:
         """None until a task has shown it."""
         self._charter, self._ledger, self._new_number = charter, ledger, new_number
         self._posing, self._handover = Posing(), Handover(charter, ledger)
-        self._begun_at = self._undecided_since = now
+        self._begun_at, self._undecided_since = begun_at, now
         self._posed_at: float | None = None
         self._is_for_a_walk = False
 

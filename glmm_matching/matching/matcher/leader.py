@@ -11,7 +11,7 @@ from glmm_matching.matching.matcher import election, outlook
 from glmm_matching.matching.matcher.agenda import Agenda
 from glmm_matching.matching.matcher.charter import Charter
 from glmm_matching.matching.matcher.roster import Census, Roster
-from glmm_matching.matching.plan import Change, Electorates, Plan, Version
+from glmm_matching.matching.plan import NO_VERSION, Change, Electorates, Plan, Version
 from glmm_matching.matching.post import Post
 from glmm_matching.patches import difference
 from glmm_matching.radio.edge import Pulse
@@ -22,11 +22,16 @@ class Office:
     """What a leader has while it acts."""
 
     def __init__(
-        self, charter: Charter, plan: Plan, new_number: Callable[[], int], now: float
+        self,
+        charter: Charter,
+        plan: Plan,
+        new_number: Callable[[], int],
+        begun_at: float,
+        now: float,
     ) -> None:
         self.ledger = ledger = Ledger(plan.book, new_number)
         self.clerk = Clerk(ledger, charter.target_names, charter.check)
-        self.agenda = Agenda(charter, ledger, new_number, now)
+        self.agenda = Agenda(charter, ledger, new_number, begun_at, now)
         if plan.source != charter.source:
             for name in list(ledger.jobs):
                 ledger.remove(name, "the matcher has started with another scenario")
@@ -74,7 +79,9 @@ class Leader:
         if not self._is_quorum(census.present):
             self.office = None
         elif self.office is None and self._is_informed(census, now):
-            self.office = Office(self._charter, plan, self._numbers.__next__, now)
+            self.office = Office(
+                self._charter, plan, self._numbers.__next__, self._first_heard_at, now
+            )
         self._commit()
         return True
 
@@ -131,9 +138,13 @@ class Leader:
 
     def _is_informed(self, census: Census, now: float) -> bool:
         """Say whether this matcher holds the newest plan that it could get."""
-        is_whole = len(census.present) == len(self._charter.robots)
-        has_waited = self._charter.over_edges or now - self._first_heard_at >= SILENCE
-        version = self._post.log.plan.version
+        charter, version = self._charter, self._post.log.plan.version
+        is_whole = len(census.present) + len(census.deaf) == len(charter.robots)
+        wait = SILENCE
+        if charter.over_edges:
+            # With no plan, this may be a piece that has restarted, of a fleet that has one.
+            wait = max(SILENCE, charter.solver.patience) if version == NO_VERSION else 0.0
+        has_waited = now - self._first_heard_at >= wait
         return (
             census.is_complete
             and (is_whole or has_waited)

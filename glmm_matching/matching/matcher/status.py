@@ -65,7 +65,7 @@ def _why_it_waits(job: Job, plan: Plan, charter: Charter) -> str:
             return "no robot has a way to it, or may take it"
         return "it is closed to every robot"
     if job.banned:
-        return f"{', '.join(job.banned)} failed at it"
+        return "; ".join(f"{robot} failed at it: {job.failures.get(robot)}" for robot in job.banned)
     if plan.outlook.state is not State.CERTIFIED:
         return "the fleet has yet to decide"
     return "no robot that may take it is free"

@@ -20,7 +20,7 @@ from glmm_matching.glmm.gains import Gains
 from glmm_matching.matching.plan import Task
 
 GAINS = Gains(
-    a=0.75, eta=0.1, b=(0, 2), c=(45, 5000), gamma_lambda=8000, gamma_xi=35, log_floor=-14
+    a=1.9, eta=0.068, b=(0, 2), c=(50, 10_000), gamma_lambda=8000, gamma_xi=25, log_floor=-14
 )
 """For costs in the unit that the `schedule` sets, and hops of its REFERENCE_HOP."""
 

@@ -76,7 +76,7 @@ class Robot:
             if self._offers and (has_offer := dynamics.is_offer_due()):
                 self._offers.add(dynamics.prices, dynamics.form.shares() if dynamics.form else None)
         else:
-            waves = self.links.heartbeats(now)
+            waves = self.links.heartbeats(now, are_vouched_for=True)
         self._run_errand(now)
         self._report(now, has_offer)
         return waves, self.post.collect(now, is_tick=True)
@@ -90,6 +90,8 @@ class Robot:
     def on_mail(self, sender: str, mail: Mail, now: float) -> Outbox:
         plan, ballot = self.plan, self.post.beacon.ballot
         self.post.receive(sender, mail, now)
+        if mail.addressee == self._boot and sender in self.links.ends:
+            self.links.ends[sender].vouch(now)
         if self.plan is not plan:
             self._take_task(now)
             self._run_errand(now)
@@ -183,7 +185,7 @@ class Robot:
             robot=self.name,
             boot=self._boot,
             version=plan.version,
-            links={name: round(ends[name].loss, 2) for name in up},
+            links={name: round(post.loss_from(name), 2) for name in up},
             hop=round(self._hop(), 2),
             offer=offers.offer() if offers else None,
             claim=claim,

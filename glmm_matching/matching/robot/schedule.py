@@ -30,9 +30,9 @@ class Schedule:
     """Before the first offer. Early prices mirror the robot's costs, and would give them away."""
     period: float = 0.3
     """Between offers."""
-    smoothing: float = 0.4
+    smoothing: float = 0.33
     """The weight of the newest prices, in the running average that offers are made from."""
-    mixing: float = 0.3
+    mixing: float = 0.55
     """How far a step moves the unit towards the neighbours'."""
     depth: float = 5.0
     """How far the logarithm falls, before it turns."""
@@ -42,9 +42,9 @@ class Schedule:
         """Large and dense fleets bear a larger unit, and need longer to agree."""
         size = robots / 20
         return Schedule(
-            boldness=4.7 * size**1.3 * (max(degree, 1) / 4) ** 1.1 * max(1, robots / 33),
-            rate=0.3 * min(1, (50 / robots) ** 0.7),
-            wait=min(0.15 * robots - 0.15, 2 * size**0.43),
+            boldness=1.8 * size**1.5 * max(degree, 1) / 4,
+            rate=0.2 * size**-0.13,
+            wait=1.1 * size**0.62,
         )
 
     def slope(self, age: float) -> float:
