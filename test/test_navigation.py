@@ -226,6 +226,15 @@ def test_the_assignment_counts_only_without_an_agent():
     assert orders.current(0, has_agent=False) == Order(None)
 
 
+def test_an_errand_outlives_its_agent_while_the_assignment_agrees():
+    orders = Orders("r1", 0.2)
+    orders.on_errand(Errand(7, Target("dock", (0, 5, 0), heading=1)), 0)
+    orders.on_assignment(decided("dock"))
+    assert orders.current(0, has_agent=False).goal.heading == 1
+    orders.on_assignment(decided("shelf"))
+    assert orders.current(0, has_agent=False) == Order(Goal("shelf", (0, 5, 0)), overrules=True)
+
+
 def test_a_robot_that_the_matcher_has_written_off_stops_until_it_is_back():
     orders = Orders("r1", 0.2)
     orders.on_errand(ERRAND, 0)

@@ -15,6 +15,8 @@ from glmm_matching.scenario.model import Target
 
 pytest.importorskip("rclpy", reason="needs ROS 2")
 
+from action_msgs.msg import GoalStatus, GoalStatusArray
+from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import PoseStamped
 from rig import pose_at, position_of
 from std_msgs.msg import Header, String
@@ -83,6 +85,34 @@ def test_a_robot_is_stopped_after_a_restart_and_on_ctrl_c(rig):
     rig.wait(lambda: goals[-1] == (3, 4, 0))
     program.assert_ends_quietly()
     rig.wait(lambda: goals[-1] == (1, 1, 0))
+
+
+def test_on_the_topic_nav2s_status_is_the_receipt_and_a_stop_cancels(rig):
+    robot, cancelled, statuses = Robot(rig), [], GoalStatusArray()
+    action = "/r1/navigate_to_pose/_action"
+    nav2 = rig.probe.create_publisher(GoalStatusArray, f"{action}/status", qos.LATCHED)
+    rig.probe.create_service(
+        CancelGoal, f"{action}/cancel_goal", lambda asked, answer: cancelled.append(asked) or answer
+    )
+
+    def report(status):
+        entry = GoalStatus(status=status)
+        entry.goal_info.goal_id.uuid[0] = entry.goal_info.stamp.sec = len(statuses.status_list)
+        statuses.status_list.append(entry)
+        nav2.publish(statuses)
+
+    report(GoalStatus.STATUS_ABORTED)  # from before the node started
+    goals = rig.record(PoseStamped, "/r1/goal_pose")
+    robot.send(DOCK)
+    rig.start(robot.spec)
+    rig.wait_for_more(goals, 2)  # as while Nav2 is not active
+    assert Stage.FAILED not in [answer.stage for answer in robot.answers]
+    report(GoalStatus.STATUS_ABORTED)
+    robot.wait_for(Stage.FAILED, "Nav2 gave up")
+    report(GoalStatus.STATUS_EXECUTING)
+    rig.wait_for_more(rig.record(PoseStamped, "/r1/pose", qos.RELIABLE), 3)
+    robot.send(None)
+    assert rig.wait(lambda: cancelled)[0].goal_info.goal_id.uuid[0] == 2
 
 
 def test_without_an_agent_the_assignment_is_followed(rig):

@@ -52,13 +52,17 @@ def parser() -> argparse.ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary)
 
     run = command("run", "match and drive simulated robots on ROS 2, on this machine alone")
-    run.add_argument("scenario", nargs="?", help="a YAML file (default: the paper's case)")
+    run.add_argument(
+        "scenario", nargs="?", help="a YAML file, or paper, room or office (default: paper)"
+    )
     run.add_argument(
         "--until", choices=("matched", "arrived"), default="arrived", help="(default: arrived)"
     )
     run.add_argument("--animate", type=Path, metavar="FILE", help="record the run as a GIF")
     solve = command("solve", "match in virtual time, with no ROS")
-    solve.add_argument("scenario", help="a YAML file, or a cost matrix as CSV")
+    solve.add_argument(
+        "scenario", help="a YAML file, a cost matrix as CSV, or paper, room or office"
+    )
     for each in (run, solve):
         each.add_argument("--tolerance", metavar="SHARE", help="the accepted gap, such as 0.001")
         each.add_argument("--timeout", metavar="SECONDS", help="how long to try for a certificate")
@@ -83,7 +87,7 @@ def parser() -> argparse.ArgumentParser:
         each.add_argument("--prefix", default="/glmm", help="the fleet's (default: %(default)s)")
         each.add_argument(
             "--timeout",
-            default="15",
+            default="20",
             metavar="SECONDS",
             help="how long to wait for each answer (default: %(default)s)",
         )

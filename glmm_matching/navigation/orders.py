@@ -50,13 +50,18 @@ class Orders:
 
     def current(self, now: float, has_agent: bool) -> Order | None:
         """Return None until there is any word, so that a restart alone disturbs nothing."""
+        if now > self._expiry:
+            return Order(None, overrules=True)
         if self._result and not has_agent:
             position = self._result.goals.get(self._robot)
             name = self._result.assignment.get(self._robot) or ""
-            goal = Goal(name, position) if position else None
-            return Order(goal, overrules=self._errand is not None)
+            target = self._errand and self._errand.target
+            # The errand also has the heading and the place, so it holds while the two agree.
+            if not target or (target.name, target.position) != (name, position):
+                goal = Goal(name, position) if position else None
+                return Order(goal, overrules=self._errand is not None)
         # A dead or cut-off agent cannot call its robot back from a target that has gone to another.
-        if self._is_written_off or now > self._expiry:
+        if self._is_written_off:
             return Order(None, overrules=True)
         if self._errand is None:
             return None

@@ -127,6 +127,12 @@ class Trip:
         is_small = goal.is_met(last.goal.position, last.goal.heading, self._tolerance / 2)
         return not is_small or now - self._changed_at >= _SETTLED
 
+    def awaits_stop(self, now: float) -> bool:
+        """Say whether the robot was lately told to stop, and Nav2 has not confirmed it."""
+        is_unconfirmed = self.attempt is None or self.attempt.answer is Answer.NONE
+        is_recent = now - self._started_at <= _STOP_WINDOW
+        return self.has_order and self.goal is None and is_unconfirmed and is_recent
+
     def on_new_listener(self) -> None:
         self._is_lost = True
 

@@ -4,55 +4,32 @@ The action's three services are called directly. rclpy's ActionClient would unpa
 feedback messages a second, and cannot cancel a goal that was sent before a restart.
 """
 
-import math
-import time
 import uuid
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from action_msgs.msg import GoalInfo, GoalStatus
-from action_msgs.srv import CancelGoal
+from action_msgs.msg import GoalStatus
 from unique_identifier_msgs.msg import UUID
 
-from glmm_matching.driving.body import Pose
 from glmm_matching.errors import InputError
 from glmm_matching.navigation.nav2_errors import CANCELLED, abort_reason
 from glmm_matching.navigation.trip import Attempt, Trip
 from glmm_matching.ros.node import FleetNode
-from glmm_matching.ros.robot.navigator import RUNNING, Navigator, stamped
+from glmm_matching.ros.robot.navigator import ActionService, Navigator, stamped
+from glmm_matching.ros.robot.pose_source import PoseSource
 from glmm_matching.ros.settings.goal_publisher import GoalPublisherSettings
 from glmm_matching.scenario.model import RobotSpec
 
 _MARK = b"glmm"
 """Starts the id of each goal, so that a restarted node can cancel its own and no one else's."""
-_CANCEL_PERIOD = 1.0
 _PREEMPTION = 0.5
 """Seconds in which Nav2 drops a replaced goal by itself, without stopping the robot."""
-_LAST_WORDS = 0.15
-
-
-class _Service:
-    def __init__(self, node: FleetNode, kind: Any, action: str, name: str) -> None:
-        self._client = node.create_client(kind, f"{action}/_action/{name}")
-        self._kind, self._pending = kind, None
-
-    @property
-    def is_ready(self) -> bool:
-        return self._client.service_is_ready()
-
-    def call(self, on_answer: Callable[[Any], None] | None = None, **fields: Any) -> None:
-        """Only the newest call is waited for, so a dead server leaves nothing behind."""
-        if self._pending is not None:
-            self._client.remove_pending_request(self._pending)
-        future = self._client.call_async(self._kind.Request(**fields))
-        if on_answer:
-            future.add_done_callback(lambda done: on_answer(done.result()))
-        self._pending = future
 
 
 class GoalAction:
-    def __init__(self, node: FleetNode, robot: RobotSpec, settings: GoalPublisherSettings) -> None:
+    def __init__(
+        self, node: FleetNode, robot: RobotSpec, settings: GoalPublisherSettings, source: PoseSource
+    ) -> None:
         try:
             from nav2_msgs.action import NavigateToPose
         except ImportError as error:
@@ -61,10 +38,10 @@ class GoalAction:
                 "ros-$ROS_DISTRO-nav2-msgs, or leave goal_action out to send goals on goal_pose"
             ) from error
         self._node, self._settings, self._kind = node, settings, NavigateToPose
+        self._source = source
         self._name = name = robot.topic(settings.goal_action)
-        self._sender = _Service(node, NavigateToPose.Impl.SendGoalService, name, "send_goal")
-        self._asker = _Service(node, NavigateToPose.Impl.GetResultService, name, "get_result")
-        self._canceller = _Service(node, CancelGoal, name, "cancel_goal")
+        self._sender = ActionService(node, NavigateToPose.Impl.SendGoalService, name, "send_goal")
+        self._asker = ActionService(node, NavigateToPose.Impl.GetResultService, name, "get_result")
         self._navigator = Navigator(node, name, lambda: self.trip.on_restart())
         self._is_ready = False
         self._sent: tuple[Attempt, bytes] | None = None
@@ -72,38 +49,30 @@ class GoalAction:
 
     def reset(self) -> None:
         self.trip = Trip(self._settings.tolerance, by_topic=False)
-        self._pose: Pose | None = None
-        self._cancelled_at = -math.inf
 
     @property
     def waiting(self) -> str:
         return "" if self._is_ready else f"waiting for the action server {self._name}"
 
     def look(self, now: float) -> None:
-        self._navigator.look()
-        self._is_ready = all(s.is_ready for s in (self._sender, self._asker, self._canceller))
+        self._navigator.look(now)
+        self._is_ready = self._sender.is_ready and self._asker.is_ready
 
-    def step(self, now: float, pose: Pose | None) -> None:
-        self._pose = pose
+    def step(self, now: float) -> None:
+        pose = self._source.live_pose
         if self._is_ready and (attempt := self.trip.due(now, pose, expects_answer=True)):
             self._send(attempt)
-        if now - self._cancelled_at >= _CANCEL_PERIOD and (strays := self._strays(now)):
-            self._cancel(strays)
-            self._cancelled_at = now
+        if self._navigator.cancel(self._strays(now), now):
             self.trip.on_cancel(now)
 
-    def stop(self, pose: Pose | None) -> None:
+    def stop(self) -> None:
         goals = self._running()
         if self._sent and self._sent[0].is_open:
             goals.add(self._sent[1])
-        # Twice, since the first may overtake a goal that has only just been sent.
-        for _ in range(2 if goals else 0):
-            self._cancel(goals)
-            time.sleep(_LAST_WORDS)
+        self._navigator.cancel_at_exit(goals)
 
     def _running(self) -> set[bytes]:
-        goals = self._navigator.goals.items()
-        return {goal for goal, status in goals if goal.startswith(_MARK) and status in RUNNING}
+        return {goal for goal in self._navigator.running if goal.startswith(_MARK)}
 
     def _strays(self, now: float) -> set[bytes]:
         """Return the goals that this node or its forerunner has sent, and nobody wants."""
@@ -111,10 +80,6 @@ class GoalAction:
         if attempt is None or self._sent is None:
             return self._running() if self.trip.has_order else set()
         return self._running() - {self._sent[1]} if now - attempt.sent_at > _PREEMPTION else set()
-
-    def _cancel(self, goals: set[bytes]) -> None:
-        for goal in goals:
-            self._canceller.call(goal_info=GoalInfo(goal_id=UUID(uuid=list(goal))))
 
     def _send(self, attempt: Attempt) -> None:
         identity = _MARK + uuid.uuid4().bytes[len(_MARK) :]
@@ -130,7 +95,7 @@ class GoalAction:
     def _on_result(self, attempt: Attempt, answer: Any) -> None:
         status, result, now = answer.status, answer.result, self._node.now()
         if status == GoalStatus.STATUS_SUCCEEDED:
-            self.trip.on_success(attempt, now, self._pose)
+            self.trip.on_success(attempt, now, self._source.live_pose)
         elif status == GoalStatus.STATUS_CANCELED:
             self.trip.on_failure(attempt, now, CANCELLED)
         elif status == GoalStatus.STATUS_ABORTED:

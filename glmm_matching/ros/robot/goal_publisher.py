@@ -34,7 +34,8 @@ class GoalPublisherNode(FleetNode):
         if settings.follower and settings.goal_action:
             raise InputError(f"{robot.name} has both a follower and a goal_action: choose one")
         self._source = PoseSource(self, robot, settings)
-        self._outlet = (GoalAction if settings.goal_action else GoalTopic)(self, robot, settings)
+        outlet = GoalAction if settings.goal_action else GoalTopic
+        self._outlet = outlet(self, robot, settings, self._source)
         self._has_agent = True
         self.reset()
 
@@ -61,7 +62,7 @@ class GoalPublisherNode(FleetNode):
         self._started_at = self.now()
 
     def stop(self) -> None:
-        self._outlet.stop(self._source.pose)
+        self._outlet.stop()
 
     def _on_errand(self, message: String) -> None:
         try:
@@ -98,7 +99,7 @@ class GoalPublisherNode(FleetNode):
             self._share(pose)
 
     def _step(self) -> None:
-        now, pose, trip = self.now(), self._source.pose, self._outlet.trip
+        now, trip = self.now(), self._outlet.trip
         order = self._orders.current(now, self._has_agent)
         if order and order != self._order:
             if self._settings.follower and order.overrules != (
@@ -107,8 +108,8 @@ class GoalPublisherNode(FleetNode):
                 self._overruled.publish(Bool(data=order.overrules))
             self._order = order
             trip.want(order.goal, now)
-        self._outlet.step(now, pose)
-        stage, reason = trip.judge(now, None if self._source.silence else pose)
+        self._outlet.step(now)
+        stage, reason = trip.judge(now, self._source.live_pose)
         if order is None or order.errand is None or self._settings.follower:
             return
         if stage is not Stage.DRIVING:

@@ -48,6 +48,11 @@ class PoseSource:
         return self._feed.pose
 
     @property
+    def live_pose(self) -> Pose | None:
+        """Return the pose, unless its source has fallen silent."""
+        return None if self.silence else self.pose
+
+    @property
     def error(self) -> str:
         self._feed.catch_up()
         return self._feed.error
