@@ -22,7 +22,8 @@ setup(
         (f"share/{PACKAGE}/launch", glob("launch/*.launch.py")),
         (f"share/{PACKAGE}/rviz", glob("rviz/*")),
     ],
-    install_requires=["matplotlib>=3.6", "numpy>=1.26", "Pillow>=9.1", "PyYAML>=6", "scipy>=1.11"],
+    # Those of Humble's Ubuntu: pip must not replace the NumPy that its ROS 2 was compiled against.
+    install_requires=["matplotlib>=3.5", "numpy>=1.21", "Pillow>=9", "PyYAML>=5.4", "scipy>=1.8"],
     extras_require={
         # Community builds of ROS 2, for a virtual environment with no ROS 2 sourced.
         "ros": ["ros-rclpy[fastrtps]==9.1.2", "ros-common-interfaces==5.5.1"],

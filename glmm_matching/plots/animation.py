@@ -19,6 +19,9 @@ from glmm_matching.scenario.model import Scenario
 
 _MOST_FRAMES = 150
 _LAST_FRAME_SECONDS = 1.5
+# Humble's Pillow has these on the module itself.
+_OCTREE = getattr(Image, "Quantize", Image).FASTOCTREE
+_NO_DITHER = getattr(Image, "Dither", Image).NONE
 
 
 def animation(scenario: Scenario, frames: Sequence[Frame], file: BinaryIO) -> None:
@@ -30,11 +33,9 @@ def animation(scenario: Scenario, frames: Sequence[Frame], file: BinaryIO) -> No
     seconds = [b.time - a.time for a, b in pairwise(chosen)] + [_LAST_FRAME_SECONDS]
     plan = floor_plan(scenario)
     # With one palette for all, each frame needs to hold only what has changed.
-    colours = _picture(scenario, floor_plan(scenario), chosen).quantize(
-        128, Image.Quantize.FASTOCTREE
-    )
+    colours = _picture(scenario, floor_plan(scenario), chosen).quantize(128, _OCTREE)
     pictures = (_picture(scenario, plan, chosen[: i + 1]) for i in range(len(chosen)))
-    first, *rest = (each.quantize(palette=colours, dither=Image.Dither.NONE) for each in pictures)
+    first, *rest = (each.quantize(palette=colours, dither=_NO_DITHER) for each in pictures)
     durations = [round(1000 * each) for each in seconds]
     first.save(file, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
 
