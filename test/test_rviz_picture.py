@@ -158,3 +158,11 @@ def test_a_robot_that_is_out_or_silent_is_grey():
     picture = painter.paint(status, poses, {}, silent={"r3"})
     discs = [s for s in picture if s.layer == "robots" and s.kind is Kind.CYLINDER]
     assert [disc.colour == palette.GREY for disc in discs] == [True, False, True]
+
+
+def test_a_label_keeps_off_the_card_and_off_its_own_line():
+    card_on_the_right, upward = [(6, 0, 4, 9)], 1j
+    label = lettering.Label("key", "dock_north", 0, 0, 0.5, upward)
+    x, y, _ = lettering.Placer(1, card_on_the_right).place([label])["key"]
+    assert x < 0
+    assert y <= 0

@@ -26,8 +26,7 @@ def draw_floor(canvas: Canvas) -> None:
     sides = 5 * sheet.side, 5 * sheet.side
     canvas.slab("floor", (*sheet.centre, 0.0), shapes.FLOOR, sides, palette.FLOOR)
     # RViz never says that a topic has fallen silent. But then the floor expires, and this shows.
-    box = sheet.status
-    place = *sheet.at(box.left + box.width / 2, box.top + box.height / 2), 0.0
+    place = *sheet.area(sheet.status)[:2], 0.0
     notice = "The monitor has stopped.\nThe fleet may still be running."
     canvas.write("floor", notice, place, _TITLE, palette.BAD, level=-2 * _TITLE, lasts=True)
 
@@ -131,6 +130,5 @@ def _write_rows(canvas: Canvas, layer: str, rows: list[Row], box: Box, skip: flo
 
 
 def _back(canvas: Canvas, layer: str, box: Box, colour: Colour | None = None) -> None:
-    middle = *canvas.sheet.at(box.left + box.width / 2, box.top + box.height / 2), 0.0
-    sides = box.width * canvas.pixel, box.height * canvas.pixel
-    canvas.slab(layer, middle, shapes.CARD, sides, colour or palette.WHITE)
+    x, y, across, up = canvas.sheet.area(box)
+    canvas.slab(layer, (x, y, 0.0), shapes.CARD, (2 * across, 2 * up), colour or palette.WHITE)

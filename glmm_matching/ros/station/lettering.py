@@ -6,6 +6,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+
+Area = tuple[float, float, float, float]
+"""The centre of a box, and its half sides."""
 
 SPACE = 0.25
 """The width of a space. All widths are in units of the text's height."""
@@ -93,8 +97,9 @@ class Spot(NamedTuple):
 class Placer:
     """Puts each label where it covers neither another label nor anything that has one."""
 
-    def __init__(self, height: float) -> None:
-        self._height = height
+    def __init__(self, height: float, reserved: Sequence[Area]) -> None:
+        """Labels keep out of the `reserved` areas if they can."""
+        self._height, self._reserved = height, np.array(reserved)
         self._slots: dict[Hashable, int] = {}
 
     def place(self, labels: Sequence[Label]) -> dict[Hashable, Spot]:
@@ -106,11 +111,11 @@ class Placer:
         before, self._slots, spots = self._slots, {}, {}
         for label in labels:
             boxes = np.array(list(self._boxes(label)))
-            apart = np.abs(boxes[:, None, :2] - taken[:count, :2])
-            is_free = (apart >= boxes[:, None, 2:] + taken[:count, 2:]).any(axis=2).all(axis=1)
-            is_clear = is_free & ((_HEADINGS.conj() * label.shunned).real <= abs(label.shunned) / 2)
-            if is_clear[: len(_DIRECTIONS)].any():
-                is_free = is_clear
+            is_free = _misses(boxes, taken[:count])
+            is_off_line = (_HEADINGS.conj() * label.shunned).real <= abs(label.shunned) / 2
+            for is_better in (_misses(boxes, self._reserved), is_off_line):
+                if (is_free & is_better)[: len(_DIRECTIONS)].any():
+                    is_free &= is_better
             slot = before.get(label.key, 0)
             # A label that is well placed stays, so that it does not hop about.
             if slot >= len(_DIRECTIONS) or not is_free[slot]:
@@ -122,10 +127,15 @@ class Placer:
                 spots[label.key] = Spot(x, y, slot >= len(_DIRECTIONS))
         return spots
 
-    def _boxes(self, label: Label) -> Iterator[tuple[float, float, float, float]]:
-        """Yield the centres and half sides of the label's slots, the nearest first."""
+    def _boxes(self, label: Label) -> Iterator[Area]:
+        """Yield the label's slots, the nearest first."""
         across, up = (width(label.text) + SPACE) * self._height / 2, self._height / 2
         for ring in range(_RINGS):
             away = label.reach + (0.1 + 1.05 * ring) * self._height
             for dx, dy in _DIRECTIONS:
                 yield label.x + dx * (away + across), label.y + dy * (away + up), across, up
+
+
+def _misses(areas: NDArray[np.float64], others: NDArray[np.float64]) -> NDArray[np.bool_]:
+    apart = np.abs(areas[:, None, :2] - others[:, :2])
+    return np.asarray((apart >= areas[:, None, 2:] + others[:, 2:]).any(axis=2).all(axis=1))

@@ -35,7 +35,8 @@ class Painter:
         self._reach = 1.3 * self._radius
         """Half the side of a pad. A robot's label keeps as far off, since it may stand on one."""
         self._label_height = 15 if is_crowded else 18
-        self._placer = lettering.Placer(self._label_height * sheet.pixel)
+        cards = [sheet.area(box) for box in (sheet.status, sheet.trouble, sheet.legend)]
+        self._placer = lettering.Placer(self._label_height * sheet.pixel, cards)
         self._colours = palette.of_robots(settings.robots)
         self._places: dict[str, Point] = {}
         """Of the targets, and of those that ended last, for which the status has only names."""

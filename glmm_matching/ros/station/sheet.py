@@ -55,6 +55,11 @@ class Sheet:
         x, y = self.centre
         return x + (across - _WIDTH / 2) * self.pixel, y + (_HEIGHT / 2 - down) * self.pixel
 
+    def area(self, box: Box) -> tuple[float, float, float, float]:
+        """Return a box's centre on the floor, and its half sides."""
+        across, down = box.width / 2, box.height / 2
+        return *self.at(box.left + across, box.top + down), across * self.pixel, down * self.pixel
+
     def lifted(self, x: float, y: float, pixels: float) -> tuple[float, float, float]:
         """Return the point at this height that the camera sees in front of x, y."""
         share, (cx, cy) = pixels * self.pixel / self.distance, self.centre
