@@ -138,4 +138,5 @@ class Placer:
 
 def _misses(areas: NDArray[np.float64], others: NDArray[np.float64]) -> NDArray[np.bool_]:
     apart = np.abs(areas[:, None, :2] - others[:, :2])
-    return np.asarray((apart >= areas[:, None, 2:] + others[:, 2:]).any(axis=2).all(axis=1))
+    is_apart = np.asarray((apart >= areas[:, None, 2:] + others[:, 2:]).any(axis=2))
+    return np.asarray(is_apart.all(axis=1))
