@@ -167,3 +167,13 @@ def test_a_robot_whose_pose_has_died_stops_and_wins_no_target():
     fleet.robots["r1"].fault = "the pose is silent"
     assert fleet.next_result().assignment["r2"] == "t1"
     assert (fleet.goals()["r1"], fleet.status().robots["r1"].reason) == (None, "the pose is silent")
+
+
+def test_a_burst_of_edits_that_all_hear_is_taken_once_and_in_order():
+    fleet = decided(on_a_map(ROBOTS, [], network=EDGES | {"loss": 0.3}))
+    for number in range(300):
+        fleet.add("again", number, 0, *fleet.matchers)
+        fleet.edit(Edit(remove=("again",)), *fleet.matchers)
+    fleet.run(40)
+    book = fleet.matcher.post.log.agreed.book
+    assert (book.counts.edits, book.jobs, fleet.told("rejected")) == (600, {}, [])

@@ -24,8 +24,8 @@ class EditRequest:
     edit: Edit
     refusal: str = ""
     """Why it could not be read."""
-    basis: int = _UNSENT
-    """How many edits the fleet had taken, when this one was first sent on."""
+    basis: int = 0
+    """How many edits the fleet had taken, when it was last known not to have taken this one."""
 
     def is_open(self, book: Book) -> bool:
         """Say whether it is certain that the fleet has not taken it."""
@@ -61,7 +61,10 @@ class Inbox:
 
     def __init__(self) -> None:
         self.has_news = False
+        self.lost = 0
+        """Edits that were let go, because it could not be told whether the fleet had them."""
         self._edits: list[EditRequest] = []
+        self._agreed: Book | None = None
         self._listing: TargetList | None = None
         self._listed_at, self._stamp = -math.inf, -1
 
@@ -81,17 +84,25 @@ class Inbox:
             self._listing = TargetList(stamp, tuple(targets), is_streamed)
             self.has_news = True
 
-    def petition(self, agreed: Book) -> Petition | None:
-        """Return what is not yet in the book that the fleet has agreed on."""
-        self.has_news = False
-        edits = [
-            replace(request, basis=agreed.counts.edits) if request.basis == _UNSENT else request
-            for request in self._edits[:_MOST_PENDING]
-        ]
-        edits = [request for request in edits if request.is_open(agreed)]
-        self._edits[:_MOST_PENDING] = edits
+    def settle(self, agreed: Book) -> None:
+        """Let go of what is in the book that the fleet has agreed on."""
+        if agreed is self._agreed and not self.has_news:
+            return
+        receipts = set(agreed.receipts if self._edits else ())
+        edits = [request for request in self._edits if request.id not in receipts]
+        if self._agreed and agreed.counts.edits - self._agreed.counts.edits > RECEIPTS_KEPT:
+            self.lost, edits = self.lost + len(edits), []
+        self.has_news |= len(self._edits) > max(len(edits), _MOST_PENDING)
+        self._edits, self._agreed = edits, agreed
         if self._listing and self._listing.basis == _UNSENT:
             self._listing = replace(self._listing, basis=agreed.counts.lists)
         if self._listing and not self._listing.is_open(agreed):
             self._listing = None
-        return Petition(tuple(edits), self._listing) if edits or self._listing else None
+
+    def petition(self) -> Petition | None:
+        self.has_news = False
+        if self._agreed is None or not (self._edits or self._listing):
+            return None
+        basis = self._agreed.counts.edits
+        edits = tuple(replace(request, basis=basis) for request in self._edits[:_MOST_PENDING])
+        return Petition(edits, self._listing)

@@ -1,6 +1,5 @@
 """When the acting matcher opens a task, and what it does with the answer."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from statistics import fmean
@@ -18,8 +17,8 @@ from glmm_matching.matching.result import State
 from glmm_matching.matching.robot.schedule import REFERENCE_HOP
 from glmm_matching.radio.edge import PERIOD, SILENCE_TIMEOUT
 
-_RESTARTING = {Cause.WORK: 2.0, Cause.REPLACEMENT: 15.0, Cause.MEMBERS: math.inf}
-"""Seconds without a decision, after which a task is seen through although things have changed."""
+_RESTARTING = {Cause.WORK: 2.0, Cause.REPLACEMENT: 15.0}
+"""Seconds of starting again and again, after which a task is seen through for all the changes."""
 
 
 @dataclass
@@ -50,7 +49,8 @@ class Agenda:
         """None until a task has shown it."""
         self._charter, self._ledger, self._new_number = charter, ledger, new_number
         self._posing, self._handover = Posing(), Handover(charter, ledger)
-        self._begun_at, self._undecided_since = begun_at, now
+        self._begun_at = begun_at
+        self._restarting_since = {Cause.WORK: now}
         self._posed_at: float | None = None
         self._is_for_a_walk = False
 
@@ -70,7 +70,7 @@ class Agenda:
         self.has_begun = bool(task) or (is_whole and now - self._begun_at > SILENCE_TIMEOUT)
         if task and plan.is_open:
             cause = cause_to_reopen(task, self._ledger, census)
-            if now - self._undecided_since >= _RESTARTING.get(cause, -math.inf):
+            if not self._is_worth_restarting(cause, now):
                 step = self._work_on(task, plan, census, cause, now)
                 if not step.closes:
                     is_overdue = now - self.opened_at > self._charter.solver.timeout
@@ -78,7 +78,7 @@ class Agenda:
                     return step
                 decision = Decision(task, step.verdict) if step.verdict else decision
         if step.closes or not plan.is_open:
-            self._undecided_since, cause = now, Cause.MEMBERS
+            self._restarting_since, cause = {Cause.WORK: now}, Cause.MEMBERS
             if task and decision and not self._handover.is_under_way:
                 cause = cause_to_open(task, decision, self._ledger, census)
         if cause is Cause.NONE:
@@ -94,6 +94,11 @@ class Agenda:
         else:
             self.state = State.WAITING
         return step
+
+    def _is_worth_restarting(self, cause: Cause, now: float) -> bool:
+        if cause not in _RESTARTING:
+            return cause is Cause.MEMBERS
+        return now - self._restarting_since.setdefault(cause, now) < _RESTARTING[cause]
 
     def _may_open(self, has_decided: bool, census: Census, now: float) -> bool:
         charter = self._charter

@@ -13,9 +13,9 @@ class Cause(IntEnum):
     WALK = 1
     """Targets have moved a little."""
     WORK = 2
-    """Targets have come, or are done. The task's answer would still be of use."""
+    """Targets have come or are done, or costs have changed. The answer would still be of use."""
     REPLACEMENT = 3
-    """Targets or costs have been replaced. Its answer would send robots astray."""
+    """Targets have been replaced. The answer would send robots astray."""
     MEMBERS = 4
 
 
@@ -35,9 +35,9 @@ def cause_to_open(task: Task, decision: Decision, ledger: Ledger, census: Census
 
 
 def _cause_in_targets(task: Task, ledger: Ledger, census: Census) -> Cause:
-    if any(report.outdated == task.terms.costs_epoch for report in census.present.values()):
-        return Cause.REPLACEMENT
-    cause = Cause.NONE if len(task.jobs) == len(ledger.jobs) else Cause.WORK
+    epoch = task.terms.costs_epoch
+    has_new_costs = any(report.outdated == epoch for report in census.present.values())
+    cause = Cause.WORK if has_new_costs or len(task.jobs) != len(ledger.jobs) else Cause.NONE
     for old in task.jobs:
         if (new := ledger.jobs.get(old.target.name)) is not old:
             cause = max(cause, _cause_in_job(old, new, ledger))

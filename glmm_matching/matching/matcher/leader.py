@@ -100,7 +100,9 @@ class Leader:
             office.clerk.take(petition, now)
         ledger.hear({name: report.claim for name, report in census.present.items()}, now)
         for name, reason in census.unavailable.items():
-            ledger.release(name, reason)
+            # One that only waits for its costs drives on, until the others decide without it.
+            if name in census.resting or census.present[name].unavailable:
+                ledger.release(name, reason)
         ledger.review(lambda target: agenda.able(target, census), now)
         step = agenda.step(plan, census, now)
 

@@ -32,7 +32,7 @@ class Matcher:
         self.is_watcher = charter.over_edges and host is None
         self.post = Post(boot, () if self.is_watcher else (host,) if host else charter.robots)
         self._boot = boot
-        self._inbox = Inbox()
+        self.inbox = Inbox()
         self._beating, self._calling = Pulse(), Pulse()
         self._told: object = None
         self._petitioned_at = -math.inf
@@ -52,10 +52,10 @@ class Matcher:
 
     def set_targets(self, targets: Sequence[Target], stamp: int, now: float) -> None:
         """Ask for these nameless targets to replace the fleet's."""
-        self._inbox.add_list(stamp, targets, self.post.log.plan.book, now)
+        self.inbox.add_list(stamp, targets, self.post.log.plan.book, now)
 
     def edit(self, request: EditRequest) -> None:
-        self._inbox.add_edit(request)
+        self.inbox.add_edit(request)
 
     def tick(self, now: float) -> Outbox:
         calls = self._watch(now) if self.is_watcher else []
@@ -122,12 +122,13 @@ class Matcher:
             self.post.beat(self.leader.ballot, self.is_acting, now)
 
     def _petition(self, now: float) -> bool:
-        log, inbox = self.post.log, self._inbox
-        has_waited = now - self._petitioned_at >= _PETITIONING[0 if inbox.has_news else 1]
+        log, inbox = self.post.log, self.inbox
         is_heard = self.is_acting or self.follows_one_that_acts(now)
-        if not (has_waited and is_heard and log.agreed.version == log.committed):
+        if not is_heard or log.agreed.version != log.committed:
             return False
-        if (petition := inbox.petition(log.agreed.book)) is None:
+        inbox.settle(log.agreed.book)
+        has_waited = now - self._petitioned_at >= _PETITIONING[0 if inbox.has_news else 1]
+        if not has_waited or (petition := inbox.petition()) is None:
             return False
         self._petitioned_at = now
         if self.leader:

@@ -65,7 +65,9 @@ def _robot(name: str, census: Census, book: Book) -> RobotStatus:
         reason = "it is heard, but hears nothing" if name in census.deaf else "it is out of reach"
         return RobotStatus(Activity.ABSENT, duty.target if duty else None, reason)
     if name in census.unavailable:
-        return RobotStatus(Activity.UNAVAILABLE, None, census.unavailable[name])
+        return RobotStatus(
+            Activity.UNAVAILABLE, duty.target if duty else None, census.unavailable[name]
+        )
     if duty is None:
         return RobotStatus(Activity.IDLE)
     claim = census.present[name].claim

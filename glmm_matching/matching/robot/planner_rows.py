@@ -28,12 +28,12 @@ class PlannerRows:
         """For the targets that were aimed at last."""
         self._wanted: tuple[Target, ...] | None = None
         self._answer: Array | None = None
-        self._outdated: Array | None = None
+        self._last: Array | None = None
         self._first_request = 0
         self._unanswered = self._owed = 0
         """Requests for the shown targets, and for older ones, that may still get a row."""
         self._shown_at, self._doubted_at = -math.inf, math.inf
-        self._echoes = self._volunteers = self._is_repeat = False
+        self._echoes = self._volunteers = False
 
     def aim(self, targets: tuple[Target, ...], now: float) -> None:
         self._wanted = targets
@@ -43,7 +43,8 @@ class PlannerRows:
         """Take a row, with inf for a target out of reach, and maybe the request that it echoes."""
         numbers = np.array(row, dtype=float)
         usable = (np.abs(numbers) <= MAX_COST) | (numbers == math.inf)
-        self._echoes = request is not None
+        self._volunteers |= self._last is not None and np.array_equal(numbers, self._last)
+        self._echoes, self._last = request is not None, numbers
         if request is not None:
             self._owed = self._unanswered = 0
             is_current = self._first_request <= request <= self.request
@@ -51,7 +52,6 @@ class PlannerRows:
             self._owed, self._doubted_at, is_current = self._owed - 1, now, False
         else:
             self._volunteers |= not self._unanswered
-            self._is_repeat = self._outdated is not None and np.array_equal(numbers, self._outdated)
             self._unanswered, is_current = max(self._unanswered - 1, 0), True
         if is_current:
             self._doubted_at = math.inf
@@ -65,15 +65,14 @@ class PlannerRows:
         # While a row for older targets may come, a third list would make it harder to tell.
         if self._wanted != self.shown and (self._echoes or not self._owed):
             if self.shown is not None:
-                self._answer, self._outdated = None, self._answer
+                self._answer = None
             self.shown, self._shown_at = self._wanted, now
             self._owed = 0 if self._echoes else min(self._unanswered, 2)
             self._first_request, self._unanswered = self.request + 1, 0
             self._ask()
         elif now - self._doubted_at >= _ASK_AGAIN_AFTER:
             self._ask()
-        is_suspect = not self._echoes and (self._volunteers or self._is_repeat)
-        is_settled = not is_suspect or now - self._shown_at >= _SETTLING
+        is_settled = self._echoes or not self._volunteers or now - self._shown_at >= _SETTLING
         self.row = self._answer if is_settled and self._wanted == self.shown else None
 
     def _ask(self) -> None:

@@ -56,6 +56,12 @@ class Intake:
             self._frames.forget()
 
     def tick(self, now: float) -> None:
+        if (inbox := self._matcher().inbox).lost:
+            self._node.complain(
+                f"{inbox.lost} edits may not have been taken: this node was out of touch for too "
+                "long to tell. Check the status, and send them again"
+            )
+            inbox.lost = 0
         while self._waiting:
             sighting = self._waiting[0]
             try:

@@ -14,7 +14,7 @@ from glmm_matching.ros.parameters import require_length
 from glmm_matching.ros.settings.relay import RelaySettings
 from glmm_matching.sim.link import Link
 
-_TICK = 0.01
+_TICK = 0.02
 
 
 class RelayNode(FleetNode):
