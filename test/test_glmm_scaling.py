@@ -79,6 +79,10 @@ def start_at_the_optimum():
     return [Problem(1, lambda z: np.exp(z[0]) - 2 * z[0] + 3, start=[math.log(2)])] * 2, 7.227411
 
 
+def nothing_but_zeros():
+    return [Problem(2, lambda z: z @ z), Problem(2, lambda z: np.cosh(z[0]) - 1)], 0
+
+
 def meeting_from_a_corner():
     return ways_to(TRIANGLE, lambda p: None), LEAST_WAY
 
@@ -115,6 +119,7 @@ def no_objective():
         meeting_in_utm,
         meeting_in_utm_with_no_start,
         start_at_the_optimum,
+        nothing_but_zeros,
         meeting_from_a_corner,
         entropy_that_raises,
         optimum_where_the_domain_ends,

@@ -15,6 +15,8 @@ from glmm_matching.arrays import EPSILON, Array
 from glmm_matching.glmm.local import LocalProblem
 
 _ROUNDING = 64 * EPSILON
+_SMALLEST = 1e-22
+"""The resolution at zero, where nothing is rounded but differences still take steps."""
 _CLEARLY_SLACK = 100.0
 """A constraint that is this many resolutions away has no multiplier."""
 
@@ -46,7 +48,7 @@ class Candidate:
         # A run that starts at the optimum has no range, but its jitter must still pass.
         span = np.maximum(span, np.minimum(1e-3 * np.abs(z), 1e-2))
         lengths = np.maximum(np.minimum(span, 1.0), 1e-4 * np.abs(z - start))
-        rounding = _ROUNDING * np.abs(z) + 1e-90
+        rounding = _ROUNDING * np.abs(z) + _SMALLEST
         resolution = tolerance * lengths
         return Candidate(z, span, resolution + rounding, margin * resolution + rounding)
 
