@@ -127,7 +127,7 @@ class Fleet:
         while not condition():
             if time.monotonic() > deadline or any(p.poll() is not None for p in self._started):
                 log = (self._folder / "log").read_text(errors="replace")
-                raise SystemExit(f"{log[-4000:]}\nthe fleet of {self._size} got no further")
+                raise TimeoutError(f"{log[-4000:]}\nthe fleet of {self._size} got no further")
             self._host.spin(0.05)
 
     def rest(self, seconds: float) -> None:

@@ -1,8 +1,11 @@
 """What a fleet costs as real processes: its start, memory, CPU, traffic and end."""
 
 import os
+import sys
 import time
 from argparse import Namespace
+from functools import partial
+from subprocess import CalledProcessError
 from typing import TYPE_CHECKING
 
 from benchmarks import traffic
@@ -30,19 +33,24 @@ def report(options: Namespace) -> None:
     by_launch = has_launch()
     if not by_launch:
         print("`ros2 launch` does not find the package, so its processes are started directly.\n")
-    columns = [
-        _launched(_SMALL, link, by_launch)
-        | _on_a_fast_clock(link)
-        | _launched(_LARGE, link, by_launch)
-        | _sent(link)
-        for link in _LINKS
-    ]
+    columns: dict[str, Figures] = {link: {} for link in _LINKS}
+    for link, column in columns.items():
+        for part in (
+            partial(_launched, _SMALL, by_launch),
+            _on_a_fast_clock,
+            partial(_launched, _LARGE, by_launch),
+            _sent,
+        ):
+            try:
+                column |= part(link)
+            except (TimeoutError, CalledProcessError) as error:  # the other figures still count
+                print(error, file=sys.stderr)
     heading("`matcher_link`", *(f"`{link}`" for link in _LINKS))
-    for name in columns[0]:
-        row(name, *(column[name] for column in columns))
+    for name in dict.fromkeys(name for column in columns.values() for name in column):
+        row(name, *(column.get(name, "none") for column in columns.values()))
 
 
-def _launched(robots: int, link: str, by_launch: bool) -> Figures:
+def _launched(robots: int, by_launch: bool, link: str) -> Figures:
     from benchmarks.live import fleet_of
 
     with fleet_of(robots, link) as fleet:

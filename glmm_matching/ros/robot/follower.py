@@ -39,7 +39,7 @@ _ECHO = 1.0
 @lru_cache(maxsize=64)
 def _notice(data: bytes) -> Notice:
     """Followers that share a process unpack each notice once."""
-    return codec.decode(deserialize_message(data, String).data, Notice)
+    return codec.unpack(deserialize_message(data, String).data, Notice)
 
 
 class FollowerNode(FleetNode):
@@ -176,7 +176,7 @@ class FollowerNode(FleetNode):
             self._stops_left = self._stops_left - 1 if velocity is None else _STOPS
             self._drive(velocity or STILL)
         if notice:
-            self._notices.publish(String(data=codec.encode(notice)))
+            self._notices.publish(String(data=codec.pack(notice)))
         self._answer()
         self._show(self._pilot.path)
 
