@@ -40,15 +40,25 @@ def has_launch() -> bool:
 
 
 class Fleet:
-    """The standard case in the built-in simulator, on the automatic graph."""
+    """The standard case in the built-in simulator, on the automatic graph.
 
-    def __init__(self, host: Host, folder: Path, robots: int, matcher_link: str) -> None:
+    The robots of a parked one start on their targets.
+    """
+
+    def __init__(
+        self, host: Host, folder: Path, robots: int, matcher_link: str, is_parked: bool
+    ) -> None:
         self._host, self._folder, self._size = host, folder, robots
         self._rng = np.random.default_rng(robots)
         data: dict[str, Any] = {
             kind: [{"name": f"{kind[0]}{i}", "position": p} for i, p in enumerate(self._places())]
             for kind in ("robots", "targets")
         }
+        if is_parked:
+            data["targets"] = [
+                {"name": f"t{i}", "position": list(robot["position"])}
+                for i, robot in enumerate(data["robots"])
+            ]
         data["network"] = {"delay": [0.2, 0.3], "matcher_link": matcher_link}
         self.path = folder / "fleet.yaml"
         self.path.write_text(yaml.safe_dump(data), encoding="utf-8")
@@ -155,9 +165,9 @@ class Fleet:
 
 
 @contextmanager
-def fleet_of(robots: int, matcher_link: str) -> Iterator[Fleet]:
+def fleet_of(robots: int, matcher_link: str, is_parked: bool = False) -> Iterator[Fleet]:
     with tempfile.TemporaryDirectory() as folder, Host() as host:
-        fleet = Fleet(host, Path(folder), robots, matcher_link)
+        fleet = Fleet(host, Path(folder), robots, matcher_link, is_parked)
         try:
             yield fleet
         finally:

@@ -37,7 +37,8 @@ def report(options: Namespace) -> None:
     for link, column in columns.items():
         for part in (
             partial(_launched, _SMALL, by_launch),
-            _on_a_fast_clock,
+            partial(_load, False),
+            partial(_load, True),
             partial(_launched, _LARGE, by_launch),
             _sent,
         ):
@@ -62,32 +63,34 @@ def _launched(robots: int, by_launch: bool, link: str) -> Figures:
             "seconds to the first decision": f"{time.monotonic() - started:.1f}",
             "CPU seconds until then": f"{sum(_cpu(fleet.processes())):.0f}",
         }
-        if robots == _SMALL:
-            figures["% of a core a robot, solving"] = _solving(fleet)
-            megabytes = [robot.memory_info().rss / 1e6 for robot in fleet.robots()]
-            figures["MB a robot"] = _mean_and_most(megabytes, 0)
         pressed = time.monotonic()
         fleet.interrupt()
         figures["seconds from Ctrl-C to the end"] = f"{time.monotonic() - pressed:.1f}"
     return {f"{robots} robots: {name}": figure for name, figure in figures.items()}
 
 
-def _on_a_fast_clock(link: str) -> Figures:
+def _load(has_clock: bool, link: str) -> Figures:
     from benchmarks.live import fleet_of
 
-    with fleet_of(_SMALL, link) as fleet:
-        ticks = fleet.publish_clock(0.001)
-        fleet.spawn(use_sim_time=True)
+    with fleet_of(_SMALL, link, is_parked=True) as fleet:
+        ticks = fleet.publish_clock(0.001) if has_clock else []
+        fleet.spawn(use_sim_time=has_clock)
         fleet.wait(lambda: fleet.results)
-        started, before = time.monotonic(), len(ticks)
-        share = _solving(fleet)
-        rate = (len(ticks) - before) / (time.monotonic() - started)
-    return {f"{_SMALL} robots: % of a core a robot, with /clock": f"{share} at {rate:.0f} Hz"}
+        fleet.rest(_SETTLING)
+        first, share = len(ticks), "% of a core a robot" + (" on /clock" if has_clock else "")
+        figures = {f"{share}, solving": _solving(fleet)}
+        if has_clock:
+            figures["Hz of that /clock"] = (
+                f"{(len(ticks) - first) / (ticks[-1] - ticks[first]):.0f}"
+            )
+        else:
+            figures[f"{share}, solving while driving"] = _solving(fleet)
+            megabytes = [robot.memory_info().rss / 1e6 for robot in fleet.robots()]
+            figures["MB a robot"] = _mean_and_most(megabytes, 0)
+    return {f"{_SMALL} robots: {name}": figure for name, figure in figures.items()}
 
 
 def _solving(fleet: "Fleet") -> str:
-    """The robots drive meanwhile, and each runs the relay that stands in for its radio."""
-    fleet.rest(_SETTLING)
     robots = fleet.robots()
     started, before = time.monotonic(), _cpu(robots)
     fleet.move_targets()

@@ -1,6 +1,7 @@
 """A robot's name, and its pose in the fleet's frame, for the nodes that run on it."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
@@ -22,6 +23,12 @@ from glmm_matching.scenario.model import RobotSpec
 
 _POSE_TYPES = {kind.__name__: kind for kind in (Odometry, PoseWithCovarianceStamped, PoseStamped)}
 _LOOKUP_PERIOD = 0.2
+
+
+@lru_cache(maxsize=16)
+def _unpacked(data: bytes, kind: type) -> Any:
+    """A robot's nodes share a process, and need unpack each pose only once."""
+    return deserialize_message(data, kind)
 
 
 def identity(node: FleetNode, settings: RobotSettings) -> RobotSpec:
@@ -120,7 +127,7 @@ class _TopicFeed(_Feed):
             return
         (data, arrived_at), self._unread = self._unread, None
         try:
-            self.pose = self._read(deserialize_message(data, self._kind))
+            self.pose = self._read(_unpacked(data, self._kind))
             self.heard_at, self.error = arrived_at, ""
         except InputError as error:
             self.error = str(error)

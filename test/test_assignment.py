@@ -1,0 +1,14 @@
+"""The lean way to SciPy's solver gives what the usual one does."""
+
+import numpy as np
+import pytest
+from scipy import optimize
+
+from glmm_matching.matching.assignment import linear_sum_assignment
+
+
+@pytest.mark.parametrize("shape", [(6, 6), (3, 7), (7, 3), (0, 2)])
+def test_it_agrees_with_scipy(shape):
+    costs = np.random.default_rng(0).uniform(size=shape)
+    costs[costs > 0.9] = np.inf
+    assert np.array_equal(linear_sum_assignment(costs), optimize.linear_sum_assignment(costs))
