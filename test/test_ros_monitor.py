@@ -5,9 +5,11 @@ import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS 2")
 
+from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PoseStamped, TransformStamped
 from nav_msgs.msg import OccupancyGrid, Path
-from rig import pose_at
+from rig import Rig, pose_at
+from rosgraph_msgs.msg import Clock
 from visualization_msgs.msg import MarkerArray
 
 from glmm_matching.maps.grid import OCCUPIED, Grid, load_map
@@ -35,6 +37,22 @@ def test_the_map_and_the_paths_are_shown_and_nav2s_map_is_left_alone(rig):
     cells = np.reshape(maps[0].data, (maps[0].info.height, maps[0].info.width))
     assert np.array_equal(cells, load_map(scenario.map).cells)
     assert rig.probe.count_publishers("/map") == 0
+
+
+def test_the_map_is_sent_again_when_time_starts_afresh(domain, programs):
+    scenario = load_scenario(share_path("config/office.yaml"))
+    with Rig(programs, ["--ros-args", "-p", "use_sim_time:=true"]) as rig:
+        monitor = rig.start(NodeSpec("monitor", "glmm", monitor_settings(scenario)))
+        maps = rig.record(OccupancyGrid, "/glmm/map")
+        clock = rig.probe.create_publisher(Clock, "/clock", qos.RELIABLE)
+
+        def has_reached(seconds):
+            clock.publish(Clock(clock=Time(sec=seconds)))
+            return monitor.now() == seconds
+
+        rig.wait(lambda: has_reached(9) and maps)
+        rig.wait(lambda: has_reached(1) and len(maps) > 1)
+        assert maps[1] == maps[0]
 
 
 def test_a_large_map_is_sent_coarser_with_its_thinnest_wall():

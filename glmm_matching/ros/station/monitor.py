@@ -30,6 +30,8 @@ _PERIOD = 0.2
 _REST, _LONGEST_REST = 5, 1.5
 """After a picture, it rests this many times as long as that took, up to these seconds. The
 station's matcher shares its process."""
+_MAP_WAITS = 1.0, 5.0
+"""Seconds after a reset of time to send the map again. RViz drops it once it sees that reset."""
 _PAUSE = 1.5
 """Real seconds without a step of simulated time that count as a pause."""
 
@@ -43,18 +45,25 @@ class MonitorNode(FleetNode):
         self._is_watched = False
         self._rests_until = 0.0
         self._last_step = self.now(), time.monotonic()
-        self.reset()
+        self._map_dates: list[float] = []
+        self._forget()
         topics = self.topics
         self._view = self.create_publisher(MarkerArray, topics.of("markers"), qos.LATCHED)
         if settings.map:
-            floor_plan = map_message(load_map(settings.map), settings.frame)
-            self.create_publisher(OccupancyGrid, topics.of("map"), qos.LATCHED).publish(floor_plan)
+            self._floor_plan = map_message(load_map(settings.map), settings.frame)
+            self._maps = self.create_publisher(OccupancyGrid, topics.of("map"), qos.LATCHED)
+            self._maps.publish(self._floor_plan)
         self.create_subscription(String, topics.of("status"), self._on_status, qos.LATCHED)
         self.create_subscription(TransformStamped, topics.of("poses"), self._on_pose, qos.REPEATED)
         # In real time, so that RViz's tick boxes work in a pause too.
         self.create_timer(_PERIOD, self._draw, clock=self._wall)
 
     def reset(self) -> None:
+        self._forget()
+        if self._settings.map:
+            self._map_dates = [time.monotonic() + wait for wait in _MAP_WAITS]
+
+    def _forget(self) -> None:
         self._painter = Painter(self._settings)
         self._status: Status | None = None
         self._status_at = -math.inf
@@ -79,6 +88,9 @@ class MonitorNode(FleetNode):
         self._paths[robot] = path if all(map(_is_place, path)) else []
 
     def _draw(self) -> None:
+        if self._map_dates and self._map_dates[0] <= time.monotonic():
+            del self._map_dates[0]
+            self._maps.publish(self._floor_plan)
         now = self.now()
         if now != self._last_step[0]:
             self._last_step = now, time.monotonic()
