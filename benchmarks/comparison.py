@@ -17,7 +17,8 @@ CASES = {5: 50, 10: 30, 20: 20, 50: 10, 100: 10}
 """For each size of fleet."""
 LOSSES = (0.0, 0.3)
 _LARGEST_FOR_PAPER, _LARGEST_FOR_SIMPLEX = 5, 50
-_PAPER_CASES = 10
+_SLOW_CASES = 5
+"""For those two, at those sizes."""
 _COLUMNS = (
     *("seconds", "true gap, %", "costs known", "kB a robot", "kB on the busiest edge"),
     *("ms a step", "timed out"),
@@ -70,14 +71,15 @@ def _methods(pool: Executor, cases: list[Case]) -> Iterator[tuple[float, str, li
     size = cases[0].robots
     in_rounds = {"distributed simplex": simplex} if size <= _LARGEST_FOR_SIMPLEX else {}
     in_rounds["auction (CBAA)"] = auction
-    rounds = {name: list(pool.map(method.run, cases)) for name, method in in_rounds.items()}
+    few = {simplex: cases[:_SLOW_CASES]} if size == _LARGEST_FOR_SIMPLEX else {}
+    rounds = {name: list(pool.map(m.run, few.get(m, cases))) for name, m in in_rounds.items()}
     for loss in LOSSES:
         yield loss, "over the edges", _product(pool, cases, loss=loss)
         yield loss, "direct link", _product(pool, cases, loss=loss, matcher_link="direct")
         if size <= _LARGEST_FOR_PAPER:
-            yield loss, "paper", _product(pool, cases[:_PAPER_CASES], loss=loss, preset="paper")
+            yield loss, "paper", _product(pool, cases[:_SLOW_CASES], loss=loss, preset="paper")
         for name, each in rounds.items():
-            pairs = zip(each, cases, strict=True)
+            pairs = zip(each, cases, strict=False)
             yield loss, name, [done.on_links(case.but(loss=loss)) for done, case in pairs]
         yield loss, "floor", [floor.run(case) for case in cases]
 

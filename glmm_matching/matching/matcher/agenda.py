@@ -14,7 +14,7 @@ from glmm_matching.matching.matcher.roster import Census
 from glmm_matching.matching.matcher.search import Search
 from glmm_matching.matching.plan import IDLE, Choices, Decision, Plan, Task, Terms, Verdict
 from glmm_matching.matching.result import State
-from glmm_matching.matching.robot.schedule import REFERENCE_HOP
+from glmm_matching.matching.robot.schedule import REFERENCE_HOP, stall
 from glmm_matching.radio.edge import PERIOD, SILENCE_TIMEOUT
 
 _RESTARTING = {Cause.WORK: 2.0, Cause.REPLACEMENT: 15.0}
@@ -161,11 +161,9 @@ class Agenda:
         return tuple(index.get(duties[r].target, IDLE) if r in duties else IDLE for r in members)
 
     def _stall(self, census: Census) -> float:
-        """Return over three times the seconds that the dynamics usually take."""
-        robots = len(census.members)
-        if self._charter.solver.preset == "paper":
-            return 50.0 * robots
-        return (14 + 0.6 * robots) * _mean_hop(census) / REFERENCE_HOP
+        preset = self._charter.solver.preset
+        pace = 1.0 if preset == "paper" else _mean_hop(census) / REFERENCE_HOP
+        return pace * stall(len(census.members), preset)
 
 
 def _mean_hop(census: Census) -> float:

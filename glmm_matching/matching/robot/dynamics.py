@@ -21,6 +21,7 @@ class Dynamics(ABC):
 
     wait: float
     period: float
+    stall: float
     smoothing = 1.0
 
     def __init__(self, task: Task, robot: str, row: Array | None, links: Links) -> None:
@@ -39,7 +40,7 @@ class Dynamics(ABC):
         form, links = self.form, self._links
         agent, scale = (form.agent, form.scale) if form else (None, 1.0)
         is_used = links.receive(neighbour, wave, now, agent, scale)
-        self._is_informed |= is_used
+        self._is_informed = self._is_informed or (is_used and bool(wave.values.any()))
         if is_used or (form is None and wave.epoch == links.epoch and wave.values.size):
             self._units[neighbour] = schedule.limited(wave.scale)
 
@@ -50,7 +51,7 @@ class Dynamics(ABC):
         self._age += h
         form = self.form
         # Until a neighbour's wave has entered them, the prices mirror the costs alone.
-        if self._is_informed or form is None or not up:
+        if self._is_informed or form is None or not up or self._age > self.stall:
             self._informed_for += h
         if form is None:
             return links.heartbeats(now)
@@ -79,6 +80,7 @@ class FastDynamics(Dynamics):
         robots = len(task.terms.members)
         self._schedule = plan = schedule.Schedule.of(robots, len(links.ends))
         self.wait, self.period, self.smoothing = plan.wait, plan.period, plan.smoothing
+        self.stall = schedule.stall(robots, "fast")
         if row is not None and (spread := schedule.spread(with_idling(task, row), robots)):
             self._start(plan.boldness * spread)
 
@@ -105,7 +107,7 @@ class PaperDynamics(Dynamics):
 
     def __init__(self, task: Task, robot: str, row: Array | None, links: Links) -> None:
         super().__init__(task, robot, row, links)
-        self.wait = 4.0 * len(task.jobs)
+        self.wait, self.stall = 4.0 * len(task.jobs), schedule.stall(len(task.jobs), "paper")
         if row is not None and np.ptp(row):
             self._start(schedule.limited(float(np.ptp(row)) / self._FIELD))
 

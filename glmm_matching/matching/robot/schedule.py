@@ -67,6 +67,11 @@ class Schedule:
         return limited(math.exp(own))
 
 
+def stall(robots: int, preset: str) -> float:
+    """Return over three times as long as the dynamics usually take."""
+    return 50.0 * robots if preset == "paper" else 14 + 0.6 * robots
+
+
 def spread(costs: Array, robots: int) -> float:
     """Return roughly how far prices must move to change this robot's mind."""
     ordered = np.sort(costs[np.isfinite(costs)])
