@@ -12,3 +12,7 @@ def test_it_agrees_with_scipy(shape):
     costs = np.random.default_rng(0).uniform(size=shape)
     costs[costs > 0.9] = np.inf
     assert np.array_equal(linear_sum_assignment(costs), optimize.linear_sum_assignment(costs))
+
+
+def test_it_can_maximize():
+    assert list(linear_sum_assignment(np.eye(2)[::-1], maximize=True)[1]) == [1, 0]

@@ -11,8 +11,8 @@ import scipy
 from glmm_matching.arrays import Array
 
 
-def linear_sum_assignment(costs: Array) -> tuple[Any, Any]:
-    return _solver()(costs)
+def linear_sum_assignment(costs: Array, maximize: bool = False) -> tuple[Any, Any]:
+    return _solver()(costs, maximize)
 
 
 @cache
