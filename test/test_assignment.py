@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize
 
-from glmm_matching.matching.assignment import linear_sum_assignment
+from glmm_matching.assignment import linear_sum_assignment
 
 
 @pytest.mark.parametrize("shape", [(6, 6), (3, 7), (7, 3), (0, 2)])

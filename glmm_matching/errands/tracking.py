@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from glmm_matching.assignment import linear_sum_assignment
 from glmm_matching.scenario.model import Point, Target
 
 NOISE = 0.1
@@ -53,8 +54,6 @@ def _nearest(seen: Sequence[Target], old: Sequence[Target]) -> list[Target | Non
         return list(old)
     if not 0 < len(seen) * len(old) <= _MOST_PAIRS or not all(t.position for t in old):
         return _unmoved(seen, old)
-    from scipy.optimize import linear_sum_assignment
-
     here, there = (np.array([target.position for target in group]) for group in (seen, old))
     squares = np.minimum(np.square(here[:, None] - there).sum(axis=2), STRIDE**2)
     pairs = zip(*linear_sum_assignment(squares), strict=True)

@@ -39,6 +39,7 @@ class Peer:
         gap = sequence - self._their_sequence
         if self.is_up(now):
             if gap <= 0:
+                self._lost = max(self._lost - (gap < 0), 0.0)  # it was only overtaken
                 return False
             if gap < _LONGEST_GAP:
                 self._lost = _MEMORY * self._lost + gap - 1

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glmm_matching.arrays import Array
+from glmm_matching.assignment import linear_sum_assignment
 from glmm_matching.matching.plan import IDLE, Choices
 
 Mask = NDArray[np.bool_]
@@ -24,8 +25,6 @@ class Shape:
 
 def cheapest(costs: Array, shape: Shape) -> Choices | None:
     """Return None if the pairs with finite costs cannot fill the places. No more can be filled."""
-    from scipy.optimize import linear_sum_assignment  # megabytes that only one matcher needs
-
     robots = len(costs)
     is_open = costs < math.inf
     targets = _places(is_open, shape.demands)
@@ -49,8 +48,6 @@ def cheapest(costs: Array, shape: Shape) -> Choices | None:
 
 
 def most_places(is_open: Mask, demands: Array) -> int:
-    from scipy.optimize import linear_sum_assignment
-
     table = is_open[:, _places(is_open, demands)]
     return int(table[linear_sum_assignment(table, maximize=True)].sum())
 
