@@ -29,7 +29,8 @@ from glmm_matching.ros.node import FleetNode
 from glmm_matching.ros.settings.simulator import simulated
 from glmm_matching.scenario.load import load_scenario
 
-_PATIENCE = 150
+_PATIENCE = 120
+_LAST_WORDS = 10
 
 
 def has_launch() -> bool:
@@ -151,7 +152,8 @@ class Fleet:
         for top in running:
             with suppress(ProcessLookupError):
                 os.killpg(top.pid, signal.SIGINT)
-        for survivor in psutil.wait_procs(everything, _PATIENCE)[1]:
+        for survivor in psutil.wait_procs(everything, _LAST_WORDS)[1]:
+            print("outlived Ctrl-C:", *survivor.cmdline(), file=sys.stderr)
             survivor.kill()
         self._started.clear()
 
