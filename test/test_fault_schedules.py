@@ -1,12 +1,15 @@
-"""Set GLMM_SCHEDULES=10000 for the long run."""
+"""Set GLMM_SCHEDULES=20000 for the long run."""
 
 import os
 
 import pytest
 from schedules import Schedule
 
-RARE = {}
-SEEDS = sorted({*range(int(os.environ.get("GLMM_SCHEDULES", 300))), *RARE})
+RARE = {
+    5: "the first of two robots restarts, and is half of the fleet before it hears the other",
+    105: "a watcher remembers a ballot that the fleet has forgotten",
+}
+SEEDS = sorted({*range(int(os.environ.get("GLMM_SCHEDULES", 150))), *RARE})
 
 
 @pytest.mark.parametrize("seed", SEEDS)
