@@ -21,8 +21,8 @@ Reader = Callable[[Any], Any]
 
 def encode(message: object) -> str:
     """Return the message with its format version and its kind."""
-    tagged = {"version": FORMAT_VERSION, "kind": type(message).__name__.lower(), **vars(message)}
-    return json.dumps(tagged, default=_plain, separators=(",", ":"))
+    tag = {"version": FORMAT_VERSION, "kind": type(message).__name__.lower()}
+    return json.dumps(tag | _named(message), default=_plain, separators=(",", ":"))
 
 
 def decode(text: str, *kinds: type[Message]) -> Message:
@@ -80,7 +80,12 @@ def _defaults(kind: Any) -> list[tuple[str, object]]:
 def _plain(value: object) -> object:
     if isinstance(value, np.ndarray):
         return value.tolist()
-    return value.value if isinstance(value, Enum) else vars(value)
+    return value.value if isinstance(value, Enum) else _named(value)
+
+
+def _named(record: Any) -> dict[str, object]:
+    # Not `vars`, which also holds the cached properties.
+    return {field.name: getattr(record, field.name) for field in fields(record)}
 
 
 def _parse(text: str, form: type = dict) -> Any:
