@@ -63,8 +63,9 @@ def test_moved_targets_and_killed_nodes(rig):
     processes["glmm", "matcher"].signal_all(signal.SIGKILL)
     restarted = rig.programs.spec(specs["glmm", "matcher"])
     rig.wait(lambda: "certified in" in restarted.output)
-    rig.wait_for_more(statuses, 2)
-    assert statuses[-1]["state"] == "certified"
+    # It may follow its predecessor's last beat at first, and is `waiting` while it takes over.
+    rig.wait_for_more(statuses, 5)
+    rig.wait(lambda: statuses[-1]["state"] == "certified")
     assert goals == before
     assert [tuple(target["position"]) for target in statuses[-1]["targets"]] == moved
 

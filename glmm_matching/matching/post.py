@@ -14,7 +14,7 @@ from glmm_matching.matching.log import Log
 from glmm_matching.matching.messages import Beacon, Mail, Parcel, Report
 from glmm_matching.matching.plan import NO_VERSION, Version
 from glmm_matching.radio.edge import HEARTBEAT, Pulse
-from glmm_matching.radio.peer import SILENCE, Peer
+from glmm_matching.radio.peer import MATCHER_SILENCE, Peer
 
 Outbox = list[tuple[str, Mail]]
 
@@ -62,7 +62,7 @@ class Post:
         self._parcels = self._mails = 0
 
     def is_led(self, now: float) -> bool:
-        return now - self.beacon_at < SILENCE
+        return now - self.beacon_at < MATCHER_SILENCE
 
     def is_up(self, name: str, now: float) -> bool:
         return any(route.peer.is_up(now) for route in self._routes[name].values())

@@ -3,7 +3,9 @@
 import math
 
 SILENCE = 5.0
-"""Seconds after which a peer, or a matcher, counts as gone. A new one must act within ten."""
+"""Seconds after which a peer counts as gone."""
+MATCHER_SILENCE = 4.0
+"""The same for a matcher. Its successor needs three crossings of the graph, within the lease."""
 LEASE = 2 * SILENCE
 """Seconds that a robot with a lease drives on, after the last beat of an acting matcher."""
 

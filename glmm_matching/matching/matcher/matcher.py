@@ -17,7 +17,7 @@ from glmm_matching.matching.plan import NO_VERSION, Outlook
 from glmm_matching.matching.post import Outbox, Post
 from glmm_matching.matching.result import State, Status
 from glmm_matching.radio.edge import Pulse
-from glmm_matching.radio.peer import SILENCE
+from glmm_matching.radio.peer import MATCHER_SILENCE, SILENCE
 from glmm_matching.scenario.model import Target
 
 _PETITIONING = 0.25, 1.5
@@ -69,7 +69,8 @@ class Matcher:
         return calls + self.post.collect(now, is_tick=True)
 
     def on_mail(self, sender: str, mail: Mail, now: float) -> Outbox:
-        is_inviting = mail.addressee == self._boot and mail.beacon.is_acting and mail.age < SILENCE
+        is_led = mail.beacon.is_acting and mail.age < MATCHER_SILENCE
+        is_inviting = mail.addressee == self._boot and is_led
         if self.is_watcher and self._watching_since is None and is_inviting:
             self.post, self._watching_since = Post(self._boot, (sender,), is_leaf=True), now
         self.post.receive(sender, mail, now)
