@@ -21,7 +21,8 @@ from glmm_matching.ros.robot.goal_topic import GoalTopic
 from glmm_matching.ros.robot.pose_source import PoseSource, identity
 from glmm_matching.ros.settings.goal_publisher import GoalPublisherSettings
 
-_LOOK_PERIOD = 0.25
+_LOOK_FOR_NAV2, _LOOK_WITH_FOLLOWER = 0.25, 1.0
+"""Seconds between looks at the graph. A follower gets its errands without them."""
 _START_UP = 3.0
 """Seconds in which a restarted node may not yet know that its robot had arrived."""
 
@@ -50,7 +51,8 @@ class GoalPublisherNode(FleetNode):
             assignment = topics.of("assignment")
             self.create_subscription(String, assignment, self._on_assignment, qos.LATCHED)
         self.every(PERIOD, self._tick)
-        self.create_timer(_LOOK_PERIOD, self._look, clock=self._wall)
+        look_period = _LOOK_WITH_FOLLOWER if settings.follower else _LOOK_FOR_NAV2
+        self.create_timer(look_period, self._look, clock=self._wall)
 
     def reset(self) -> None:
         self._source.forget()
