@@ -93,6 +93,13 @@ def test_when_all_have_failed_the_target_is_given_up_with_the_reasons():
     assert list(fleet.status().done) == ["t2"]
 
 
+def test_robots_that_are_slow_to_fail_do_not_take_turns_for_ever():
+    fleet, movers = working([[0, 200]], speed=1)
+    movers.obstacle = lambda robot, _: "a shut door" if fleet.positions[robot][1] > 2 * BAN else ""
+    fleet.wait(lambda: fleet.status().failed_count, seconds=10 * BAN)
+    assert [event.robot for event in fleet.told("failed")] == ["r1", "r2", "r3", None]
+
+
 def test_a_failed_pair_is_closed_for_a_while_only():
     fleet, movers = working([[0, 5], [10, 1]], dwell=math.inf, robots=[[0, 0], [10, 0]])
     fleet.robots["r2"].resting = False

@@ -11,7 +11,10 @@ from glmm_matching.patches import difference, patched
 from glmm_matching.scenario.model import Target
 
 BAN = 60.0
-"""Seconds for which a robot may not try again where it has failed."""
+"""Seconds after a target's last failure, in which no robot that failed at it may try again.
+
+With a clock for each robot, the nearest could take turns for ever, and the others never try.
+"""
 _OVERTAKING = 10
 """A target becomes urgent after this many others are done, and two for each that was waiting."""
 
@@ -26,7 +29,7 @@ class Ledger:
         self._new_number = new_number
         self._events: list[Event] = []
         self._endings: list[Ending] = []
-        self._banned_at: dict[tuple[str, str], float] = {}
+        self._failed_at: dict[str, float] = {}
 
     def post(self, published: int) -> Posting | None:
         """Return the change, if there is any. The first `published` events need not be kept."""
@@ -136,11 +139,10 @@ class Ledger:
             untried = {*robots, *holders[name]} - (job.failures.keys() - holders[name])
             if robots and len(untried) < (1 if target.dwell is None else target.demand):
                 self._give_up(job)
-            elif len(holders[name]) < target.demand:
-                since = {r: self._banned_at.setdefault((r, name), now) for r in job.banned}
-                if (banned := tuple(r for r in since if now - since[r] < BAN)) != job.banned:
-                    self.jobs[name] = replace(job, banned=banned)
-        self._banned_at = {pair: at for pair, at in self._banned_at.items() if pair[1] in self.jobs}
+            elif job.banned and len(holders[name]) < target.demand:
+                has_lapsed = now - self._failed_at.setdefault(name, now) >= BAN
+                self.jobs[name] = replace(job, banned=()) if has_lapsed else job
+        self._failed_at = {name: at for name, at in self._failed_at.items() if name in self.jobs}
 
     def break_deadlock(self, able: Callable[[str], Collection[str]]) -> None:
         """If a decision lets no target be finished, make the oldest one that can be urgent."""
@@ -169,7 +171,7 @@ class Ledger:
         job = self.jobs[name]
         failures = job.failures | {robot: reason}
         self.jobs[name] = replace(job, failures=failures, banned=(*job.banned, robot))
-        self._banned_at[robot, name] = now
+        self._failed_at[name] = now
         self._events.append(Event(Happening.FAILED, robot, name, reason))
 
     def _finish(self, name: str, robots: Sequence[str]) -> None:
