@@ -20,6 +20,7 @@ def report(options: Namespace) -> None:
 
 def _takeover(case: Case) -> float:
     fleet = waiting_fleet(case.scenario())
+    assert fleet.matcher.is_acting
     fleet.kill(fleet.leading)
     killed_at = fleet.now
     while not fleet.matcher.is_acting and fleet.now - killed_at < 60:

@@ -11,6 +11,7 @@ import numpy as np
 from benchmarks import tables
 from benchmarks.driving_cases import BUILD, map_files, scattered
 from benchmarks.maps_reference import shortest
+from benchmarks.memory import peak_bytes
 from glmm_matching.maps.grid import load_map
 from glmm_matching.maps.planner import Planner
 from glmm_matching.maps.walls import rectangles
@@ -56,5 +57,4 @@ def _row(file: Path, places: list[tuple[float, float]]) -> tuple[float, ...]:
     first = time.process_time() - started_at
     planner.lengths(places[1], places[1:])
     second = time.process_time() - started_at - first
-    peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024
-    return first, second, (peak - pages * resource.getpagesize()) / 1e6, 1000 * hold
+    return first, second, (peak_bytes() - pages * resource.getpagesize()) / 1e6, 1000 * hold

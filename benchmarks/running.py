@@ -5,11 +5,11 @@ import time
 from argparse import Namespace
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
-from resource import RUSAGE_SELF, getrusage
 
 import numpy as np
 
 from benchmarks.cases import Case
+from benchmarks.memory import peak_bytes
 from benchmarks.product import Meter, wire_size
 from benchmarks.tables import figure, heading, row, spread
 from glmm_matching.radio.wave import Wave
@@ -53,4 +53,4 @@ def _steps(targets: int, neighbours: int) -> tuple[list[float], int]:
 def _solve(number: int) -> tuple[float, float, float]:
     scenario, started = Case(100, number).scenario(), time.perf_counter()
     result = solve(scenario)
-    return result.time, time.perf_counter() - started, getrusage(RUSAGE_SELF).ru_maxrss / 1000
+    return result.time, time.perf_counter() - started, peak_bytes() / 1e6

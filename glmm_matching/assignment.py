@@ -8,10 +8,10 @@ from typing import Any
 
 import scipy
 
-from glmm_matching.arrays import Array
+from glmm_matching.arrays import Array, Mask
 
 
-def linear_sum_assignment(costs: Array, maximize: bool = False) -> tuple[Any, Any]:
+def linear_sum_assignment(costs: Array | Mask, maximize: bool = False) -> tuple[Any, Any]:
     return _solver()(costs, maximize)
 
 

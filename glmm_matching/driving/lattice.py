@@ -9,10 +9,10 @@ from scipy.ndimage import label
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from glmm_matching.arrays import Array
+from glmm_matching.arrays import Array, Mask
 from glmm_matching.driving.ground import MARGIN, Ground
 from glmm_matching.driving.lines import sampled
-from glmm_matching.maps.grid import Mask, Points
+from glmm_matching.maps.grid import Points
 
 _MOVES = np.array([1, 1 + 1j, 1j, -1 + 1j, -1, -1 - 1j, -1j, 1 - 1j])
 _LEG_MARGIN = MARGIN - 0.01

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from glmm_matching.arrays import Array
-from glmm_matching.maps.grid import Mask, Points
+from glmm_matching.arrays import Array, Mask
+from glmm_matching.maps.grid import Points
 
 STEP = 1 / 3
 """The most that the samples of a line lie apart."""

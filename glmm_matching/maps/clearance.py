@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from glmm_matching.arrays import Array
-from glmm_matching.maps.grid import Grid, Mask, Points
+from glmm_matching.arrays import Array, Mask
+from glmm_matching.maps.grid import Grid, Points
 
 _POINTS_A_RADIUS = 3.5
 """With outlines and lattices this fine, a gap a fifth wider than the robot is always found."""

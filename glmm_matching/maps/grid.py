@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from glmm_matching.arrays import Mask
 from glmm_matching.errors import InputError
 from glmm_matching.scenario.entry import Entry
 from glmm_matching.scenario.limits import MAX_COORDINATE
@@ -18,7 +19,6 @@ from glmm_matching.scenario.yaml_file import read_yaml
 
 Points = NDArray[np.complex128]
 """Points in the plane, as x + iy."""
-Mask = NDArray[np.bool_]
 
 FREE, OCCUPIED, UNKNOWN = 0, 100, -1
 MAX_CELLS = 8000 * 8000

@@ -9,10 +9,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from glmm_matching.arrays import Array
+from glmm_matching.arrays import Array, Mask
 from glmm_matching.maps.check import check_place
 from glmm_matching.maps.clearance import Clearance, as_pairs, clearance_of, half_chord
-from glmm_matching.maps.grid import Grid, Mask, Points
+from glmm_matching.maps.grid import Grid, Points
 from glmm_matching.maps.roadmap import Indices, Roadmap
 from glmm_matching.maps.search import Search
 from glmm_matching.maps.ways import Ways

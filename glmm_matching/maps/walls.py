@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glmm_matching.maps.grid import Grid, Mask
+from glmm_matching.arrays import Mask
+from glmm_matching.maps.grid import Grid
 
 
 class Box(NamedTuple):

@@ -152,7 +152,9 @@ class Post:
         is_repeat = is_tick and (route.sends_left > 0 or now - route.sent_at > 1.4 * HEARTBEAT)
         if not (parcels or is_pushing or is_repeat or route.is_owed_news):
             return None
-        route.sends_left = (peer.copies(_BEAT_RISK) if route.is_owed_news else route.sends_left) - 1
+        # An election waits for its first beats, while a later one only has to come in time.
+        risk = _BEAT_RISK if self.beacon.is_acting else _CARGO_RISK
+        route.sends_left = (peer.copies(risk) if route.is_owed_news else route.sends_left) - 1
         route.sent_at, route.is_owed_news = now, False
         peer.sequence += 1
         self._mails += 1

@@ -6,7 +6,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.transforms import Affine2D
 
 from glmm_matching import palette
-from glmm_matching.maps.grid import OCCUPIED, UNKNOWN, Mask
+from glmm_matching.arrays import Mask
+from glmm_matching.maps.grid import OCCUPIED, UNKNOWN
 from glmm_matching.maps.paths import planner_for
 from glmm_matching.maps.planner import Planner
 from glmm_matching.scenario.model import Point, Scenario

@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from glmm_matching.arrays import Mask
 from glmm_matching.errands.ledger import Ledger
 from glmm_matching.errands.messages import Stage
-from glmm_matching.matching.matcher.rounding import Mask, most_places, servable
+from glmm_matching.matching.matcher.rounding import most_places, servable
 from glmm_matching.matching.matcher.search import Search
 from glmm_matching.matching.messages import Report
 from glmm_matching.matching.plan import Task, Terms

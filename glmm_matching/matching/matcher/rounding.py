@@ -7,11 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from glmm_matching.arrays import Array
+from glmm_matching.arrays import Array, Mask
 from glmm_matching.assignment import linear_sum_assignment
 from glmm_matching.matching.plan import IDLE, Choices
-
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

@@ -177,7 +177,9 @@ class Robot:
         if news != self._news or has_offer:
             self._repeat_after = _REPEATS[0]
         elif now - self._reported_at >= self._repeat_after:
-            self._repeat_after = min(2 * self._repeat_after, _REPEATS[1])
+            # An election waits for every report, so it is no time to slow down.
+            longest = _REPEATS[1 if post.beacon.is_acting else 0]
+            self._repeat_after = min(2 * self._repeat_after, longest)
         else:
             return
         self._news, self._reported_at = news, now
