@@ -120,7 +120,7 @@ class Fleet:
         )
 
     def wait_for_arrival(self) -> None:
-        """Wait until no follower has driven for two seconds."""
+        """Wait until no follower has driven for six seconds."""
         driven_at = [time.monotonic()]
         wheels = [
             self.probe.create_subscription(
@@ -131,7 +131,7 @@ class Fleet:
         self.wait(lambda: len(driven_at) > 1 and time.monotonic() > driven_at[-1] + 2)
         for subscription in wheels:
             self.probe.destroy_subscription(subscription)
-        self.rest(1)
+        self.rest(4)  # they answer each other for five
 
     def wait(self, condition: Callable[[], object]) -> None:
         deadline = time.monotonic() + _PATIENCE
