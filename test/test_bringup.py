@@ -22,7 +22,7 @@ def fleet_of(count):
     return on_a_map([[i, 0] for i in range(count)], [[0, 5]], network={"delay": [0.2, 0.3]})
 
 
-@pytest.mark.parametrize(("count", "processes"), [(1, 1), (16, 16), (17, 9), (30, 15), (100, 15)])
+@pytest.mark.parametrize(("count", "processes"), [(1, 1), (16, 16), (17, 4), (30, 6), (100, 15)])
 def test_a_robot_is_never_split_and_a_large_fleet_shares_processes(count, processes):
     scenario = load_scenario(fleet_of(count))
     station, *robots = fleet_processes(scenario)

@@ -12,6 +12,8 @@ from glmm_matching.scenario.model import Scenario
 
 MOST_PROCESSES = 16
 """For the robots of one launch. The cost of discovery grows with the square of this number."""
+_FEWEST_SHARING = 5
+"""Five robots keep half a core busy. In more processes they take too long to leave DDS."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ def robot_processes(nodes: Iterable[NodeSpec]) -> list[Process]:
         by_robot.setdefault(node.namespace, []).append(node)
     namespaces = list(by_robot)
     sharing = math.ceil(len(namespaces) / MOST_PROCESSES)
+    if sharing > 1:
+        sharing = max(sharing, _FEWEST_SHARING)
     groups = (namespaces[start : start + sharing] for start in range(0, len(namespaces), sharing))
     return [
         Process(
