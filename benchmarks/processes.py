@@ -4,7 +4,9 @@ import os
 import sys
 import time
 from argparse import Namespace
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from functools import partial
+from multiprocessing import get_context
 from subprocess import CalledProcessError
 from typing import TYPE_CHECKING
 
@@ -43,9 +45,11 @@ def report(options: Namespace) -> None:
             _sent,
         ):
             try:
-                column |= part(link)
-            except (TimeoutError, CalledProcessError) as error:  # the other figures still count
-                print(error, file=sys.stderr)
+                # A probe can crash as it leaves DDS after peers were killed, so each runs apart.
+                with ProcessPoolExecutor(1, get_context("spawn")) as apart:
+                    column |= apart.submit(part, link).result()
+            except (TimeoutError, CalledProcessError, BrokenExecutor) as error:
+                print(error, file=sys.stderr)  # the other figures still count
     heading("`matcher_link`", *(f"`{link}`" for link in _LINKS))
     for name in dict.fromkeys(name for column in columns.values() for name in column):
         row(name, *(column.get(name, "none") for column in columns.values()))
