@@ -121,6 +121,14 @@ def test_a_robot_that_hears_nothing_is_named_and_blocks_nobody(link):
     assert fleet.status().robots["r1"].state is Activity.ABSENT
 
 
+def test_a_slow_election_leaves_one_matcher_speaking():
+    fleet = Watched(standard(0, 20, matcher_link="edges"))
+    fleet.wait(lambda: acting(fleet))
+    assert fleet.now > 3  # so it spoke as a candidate first
+    fleet.wait(lambda: fleet.results or len(fleet.speakers()) > 1)
+    assert fleet.speakers() == acting(fleet)
+
+
 def test_of_two_stations_one_acts():
     fleet = Watched(standard(3))
     fleet.start(SECOND_STATION)

@@ -30,9 +30,13 @@ class Watched(Fleet):
             news = bulletin.news(self.clock(machine))
             self.results += [news.result] if news.result else []
             self.events += [event for _, event in news.events]
-            for other in live if bulletin.is_speaking else ():
-                live[other].hear(bulletin.herald(self.clock(machine)), self.clock(other))
+            if herald := bulletin.due_herald(self.clock(machine)):
+                for other in live:
+                    live[other].hear(herald, self.clock(other))
         self.schedule(0.05, self._listen)
+
+    def speakers(self):
+        return [machine for machine in self.matchers if self._bulletins[machine][1].is_speaking]
 
     def wait(self, condition, seconds=120):
         end = self.now + seconds

@@ -12,12 +12,13 @@ from glmm_matching.matching.matcher import status
 from glmm_matching.matching.matcher.matcher import Matcher
 from glmm_matching.matching.plan import Plan
 from glmm_matching.matching.result import Result, State
+from glmm_matching.radio.edge import Pulse
 from glmm_matching.radio.peer import SILENCE
 
-HERALD_PERIOD = 2.0
+_HERALD_PERIOD = 2.0
 _DEFERENCE = 2 * SILENCE
 """Seconds to keep quiet after a herald: long enough for another matcher to take over."""
-_LISTENING = 1.5 * HERALD_PERIOD
+_LISTENING = 1.5 * _HERALD_PERIOD
 
 
 @dataclass(frozen=True)
@@ -40,16 +41,19 @@ class Bulletin:
         is_alone = matcher.host is None and not matcher.is_watcher
         self._quiet_until = -math.inf if is_alone else now + _LISTENING
         self._heralds: dict[tuple[int, int, int], float] = {}
+        self._heralding = Pulse(_HERALD_PERIOD)
+        self._heralded: Herald | None = None
         self._events: int | None = None
         self._decision: int | None = None
         """The epoch of the last one that was announced, or passed over."""
 
-    def herald(self, now: float) -> Herald:
-        matcher = self._matcher
-        roles = matcher.is_acting, matcher.follows_one_that_acts(now), matcher.leader, True
-        robots = matcher.charter.robots
-        rank = len(robots) if matcher.host is None else robots.index(matcher.host)
-        return Herald((next(n for n, holds in enumerate(roles) if holds), rank, self._boot))
+    def due_herald(self, now: float) -> Herald | None:
+        if not self.is_speaking:
+            return None
+        herald = Herald(self._standing(now))
+        # A new standing cannot wait: followers would outrank the candidate that now leads them.
+        is_new, self._heralded = herald != self._heralded, herald
+        return herald if self._heralding.is_due(now) or is_new else None
 
     def hear(self, herald: Herald, now: float) -> None:
         if herald.standing[2] != self._boot:
@@ -58,7 +62,7 @@ class Bulletin:
     def news(self, now: float) -> News:
         matcher, log = self._matcher, self._matcher.post.log
         self._heralds = {them: at for them, at in self._heralds.items() if now - at < _DEFERENCE}
-        own = self.herald(now).standing if self._heralds else None
+        own = self._standing(now) if self._heralds else None
         is_outranked = own is not None and min(self._heralds) < own
         self.is_speaking = matcher.is_acting or (now >= self._quiet_until and not is_outranked)
         events = []
@@ -68,6 +72,13 @@ class Bulletin:
             self._decision = None
             return News(None, [])
         return News(self._new_result(log.agreed, now), events)
+
+    def _standing(self, now: float) -> tuple[int, int, int]:
+        matcher = self._matcher
+        roles = matcher.is_acting, matcher.follows_one_that_acts(now), matcher.leader, True
+        robots = matcher.charter.robots
+        rank = len(robots) if matcher.host is None else robots.index(matcher.host)
+        return next(n for n, holds in enumerate(roles) if holds), rank, self._boot
 
     def _new_events(self, plan: Plan) -> list[tuple[int, Event]]:
         leader, book = self._matcher.leader, plan.book

@@ -8,10 +8,9 @@ from std_msgs.msg import String
 
 from glmm_matching.errands.messages import Event, Happening
 from glmm_matching.matching import codec
-from glmm_matching.matching.matcher.bulletin import HERALD_PERIOD, Bulletin, Herald
+from glmm_matching.matching.matcher.bulletin import Bulletin, Herald
 from glmm_matching.matching.matcher.matcher import Matcher
 from glmm_matching.matching.result import Result, Status
-from glmm_matching.radio.edge import Pulse
 from glmm_matching.radio.wave import BadMessageError
 from glmm_matching.ros import qos
 from glmm_matching.ros.node import FleetNode, new_boot
@@ -32,7 +31,6 @@ class Announcer:
 
     def reset(self, matcher: Matcher) -> None:
         self._matcher, self._bulletin = matcher, Bulletin(matcher, new_boot(), self._node.now())
-        self._heralding = Pulse(HERALD_PERIOD)
         self._status: Status | None = None
         self._looked_at = self._told_at = -math.inf
         self._agreed: object = None
@@ -51,8 +49,8 @@ class Announcer:
             return
         for name in () if self._latched else ("assignment", "status"):
             self._latched[name] = node.create_publisher(String, node.topics.of(name), qos.LATCHED)
-        if self._heralding.is_due(now):
-            self._heralds.publish(String(data=codec.pack(self._bulletin.herald(now))))
+        if herald := self._bulletin.due_herald(now):
+            self._heralds.publish(String(data=codec.pack(herald)))
         if news.result:
             self._announce(news.result)
         for number, event in news.events:
