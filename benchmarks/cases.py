@@ -9,8 +9,8 @@ from scipy.optimize import linear_sum_assignment
 
 from glmm_matching.arrays import Array
 from glmm_matching.graph import circulant
+from glmm_matching.model.scenario import Scenario
 from glmm_matching.scenario.load import load_scenario
-from glmm_matching.scenario.model import Scenario
 
 OFFSETS = {5: [1], 10: [1], 20: [1, 5], 50: [1, 4, 14], 100: [1, 5, 22]}
 LAYOUTS = ("uniform", "clustered", "grid", "matrix")

@@ -40,10 +40,10 @@ def _chase(case: Case, speed: float) -> tuple[float, float]:
         seen = places + rng.normal(0, _NOISE, (places.size, 2)) @ [1, 1j]
         fleet.set_targets([(place.real, place.imag, 0.0) for place in seen.tolist()])
         fleet.run(_PERIOD)
-        errands = [robot.runner.errand for robot in fleet.robots.values()]
-        if all(errand.target for errand in errands):
-            names = list(fleet.matcher.post.log.plan.book.jobs)
-            choices = np.array([names.index(errand.target.name) for errand in errands])
+        goals = [robot.executor.goal for robot in fleet.robots.values()]
+        if all(goal.target for goal in goals):
+            names = list(fleet.matcher.post.log.state.table.records)
+            choices = np.array([names.index(goal.target.name) for goal in goals])
             robots = np.array([complex(x, y) for x, y, _ in fleet.positions.values()])
             costs = np.abs(robots[:, None] - places)
             in_force = costs[range(robots.size), choices].sum()

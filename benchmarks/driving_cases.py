@@ -9,13 +9,14 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from glmm_matching.driving.body import Pose
-from glmm_matching.driving.pilot import HEADING_TOLERANCE, Build
-from glmm_matching.errands.messages import Stage
+from glmm_matching.follower.pilot import HEADING_TOLERANCE, Build
 from glmm_matching.maps.clearance import clearance_of
 from glmm_matching.maps.grid import Grid, Points
 from glmm_matching.maps.planner import Planner
-from glmm_matching.scenario.model import Network, Target
+from glmm_matching.model.goal import Stage
+from glmm_matching.model.pose import Pose
+from glmm_matching.model.scenario import Network
+from glmm_matching.model.target import Target
 from glmm_matching.share import share_path
 from glmm_matching.sim.driving import Floor
 

@@ -5,7 +5,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from benchmarks.cases import Case, Run
 from benchmarks.rounds import neighbours
-from glmm_matching.sim.link import Link
+from glmm_matching.network.impairment import Impairment
 
 
 def run(case: Case) -> Run:
@@ -13,5 +13,7 @@ def run(case: Case) -> Run:
     names = [robot.name for robot in scenario.robots]
     delays = np.zeros((case.robots, case.robots))
     for i, others in enumerate(neighbours(scenario)):
-        delays[i, others] = [Link.of(scenario.network, names[i], names[j]).delay for j in others]
+        delays[i, others] = [
+            Impairment.of(scenario.network, names[i], names[j]).delay for j in others
+        ]
     return Run(float(shortest_path(delays).max()))

@@ -22,11 +22,11 @@ from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
-from glmm_matching.ros import qos
+from glmm_matching.ros.bringup.host import Host
 from glmm_matching.ros.bringup.processes import fleet_processes, simulator_process
-from glmm_matching.ros.host import Host
-from glmm_matching.ros.node import FleetNode
-from glmm_matching.ros.settings.simulator import simulated
+from glmm_matching.ros.common import qos
+from glmm_matching.ros.common.node import FleetNode
+from glmm_matching.ros.simulator.settings import simulated
 from glmm_matching.scenario.load import load_scenario
 
 _PATIENCE = 120

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from benchmarks import traffic
 from benchmarks.tables import heading, row
 from glmm_matching.ros import dds
-from glmm_matching.ros.simulation.confinement import confine
+from glmm_matching.ros.bringup.confinement import confine
 
 if TYPE_CHECKING:
     from benchmarks.live import Fleet

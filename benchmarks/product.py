@@ -6,11 +6,11 @@ from collections import Counter
 from dataclasses import replace
 
 from benchmarks.cases import Case, Run, cost_matrix, true_gap
-from glmm_matching.matching import codec
-from glmm_matching.matching.post import Outbox
-from glmm_matching.radio.wave import Wave
-from glmm_matching.scenario.edit import Edit
-from glmm_matching.scenario.model import Scenario
+from glmm_matching.consensus.replica import Outbox
+from glmm_matching.model.edit import Edit
+from glmm_matching.model.scenario import Scenario
+from glmm_matching.network import codec
+from glmm_matching.network.wave import Wave
 from glmm_matching.sim.fleet import Fleet, Message
 from glmm_matching.sim.solve import wait_until_held
 
@@ -27,7 +27,7 @@ def wire_size(message: Message) -> int:
 def waiting_fleet(scenario: Scenario) -> Fleet:
     """Return the fleet up and running, but with no targets yet."""
     fleet = Fleet(scenario)
-    fleet.charter = replace(fleet.charter, targets=(), has_cost_matrix=False)
+    fleet.config = replace(fleet.config, targets=(), has_cost_matrix=False)
     for machine in list(fleet.matchers):
         fleet.start(machine)
     fleet.run(_WARM_UP)
@@ -59,18 +59,21 @@ def run(case: Case) -> Run:
     scenario = case.scenario()
     fleet, costs = waiting_fleet(scenario), cost_matrix(scenario)
     meter, matcher, started = Meter(fleet), fleet.matcher, fleet.now
-    log, idle = matcher.post.log, matcher.post.log.plan.decision
+    log, idle = matcher.post.log, matcher.post.log.state.decision
     fleet.edit(Edit(add=scenario.targets))
-    if not fleet.run(scenario.solver.timeout, until=lambda: log.plan.decision is not idle):
+    if not fleet.run(scenario.solver.timeout, until=lambda: log.state.decision is not idle):
         return Run(math.inf, math.inf)
-    decision, floors = log.plan.decision, matcher.leader.office.agenda.search.floors
-    assert len(decision.task.terms.members) == case.robots
+    decision, lower_bounds = (
+        log.state.decision,
+        matcher.leader.office.scheduler.certifier.lower_bounds,
+    )
+    assert len(decision.problem.formulation.members) == case.robots
     wait_until_held(fleet, decision, scenario.solver.timeout)
     return Run(
         fleet.now - started,
-        true_gap(costs, decision.verdict.cost),
+        true_gap(costs, decision.certificate.cost),
         meter.bytes.total() / case.robots,
         sum(meter.step_times) / len(meter.step_times),
         max(meter.bytes.values()),
-        (floors >= costs - _AS_GOOD_AS_KNOWN * costs.mean()).sum() / case.robots,
+        (lower_bounds >= costs - _AS_GOOD_AS_KNOWN * costs.mean()).sum() / case.robots,
     )

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 from benchmarks.cases import Case, Run
 from glmm_matching.graph import diameter
-from glmm_matching.radio.edge import PERIOD
-from glmm_matching.scenario.model import Scenario
-from glmm_matching.sim.link import Link
+from glmm_matching.model.scenario import Scenario
+from glmm_matching.network.edge import PERIOD
+from glmm_matching.network.impairment import Impairment
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Rounds:
     def on_links(self, case: Case) -> Run:
         scenario = case.scenario()
         ways = [way for a, b in scenario.network.edges for way in ((a, b), (b, a))]
-        links = {way: Link.of(scenario.network, *way) for way in ways}
+        links = {way: Impairment.of(scenario.network, *way) for way in ways}
         ready, messages = _flood(links, scenario.robots[0].name), 0
         for _ in range(self.count):
             sent_at = ready.copy()
@@ -40,7 +40,7 @@ class Rounds:
         )
 
 
-def _until_it_arrives(link: Link) -> tuple[int, float]:
+def _until_it_arrives(link: Impairment) -> tuple[int, float]:
     """Return how often a message is sent, and the seconds that it takes."""
     lost = 0
     while not (transits := link.transits()):
@@ -48,7 +48,7 @@ def _until_it_arrives(link: Link) -> tuple[int, float]:
     return 1 + lost, lost * PERIOD + transits[0]
 
 
-def _flood(links: dict[tuple[str, str], Link], first: str) -> dict[str, float]:
+def _flood(links: dict[tuple[str, str], Impairment], first: str) -> dict[str, float]:
     """Return when each robot learns the targets from the first."""
     seconds = {way: _until_it_arrives(link)[1] for way, link in links.items()}
     learnt: dict[str, float] = {}

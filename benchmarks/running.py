@@ -12,7 +12,7 @@ from benchmarks.cases import Case
 from benchmarks.memory import peak_bytes
 from benchmarks.product import Meter, wire_size
 from benchmarks.tables import figure, heading, row, spread
-from glmm_matching.radio.wave import Wave
+from glmm_matching.network.wave import Wave
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.sim.fleet import Fleet
 from glmm_matching.sim.solve import solve

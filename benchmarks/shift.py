@@ -13,8 +13,9 @@ import numpy as np
 from benchmarks.cases import Case
 from benchmarks.product import waiting_fleet
 from benchmarks.tables import heading, row
-from glmm_matching.scenario.edit import Edit
-from glmm_matching.scenario.model import Scenario, Target
+from glmm_matching.model.edit import Edit
+from glmm_matching.model.scenario import Scenario
+from glmm_matching.model.target import Target
 from glmm_matching.sim.movers import Movers
 
 _TARGETS, _BACKLOG = 1000, 30
@@ -40,14 +41,14 @@ def _by_the_fleet(scenario: Scenario, targets: list[Target]) -> list[str]:
     added, longest, held = 0, 0.0, []
     waiting: dict[str, float] = {}
     while len(held) < _CHECKS:
-        book = fleet.matcher.post.log.agreed.book
-        for ending in book.endings:
+        table = fleet.matcher.post.log.agreed.table
+        for ending in table.endings:
             longest = max(longest, fleet.now - waiting.pop(ending.target.name, fleet.now))
-        if fresh := targets[added : book.counts.done + _BACKLOG]:
+        if fresh := targets[added : table.counts.done + _BACKLOG]:
             fleet.edit(Edit(add=tuple(fresh)))
             added += len(fresh)
             waiting |= {target.name: fleet.now for target in fresh}
-        if book.counts.done >= (len(held) + 1) * _TARGETS / _CHECKS:
+        if table.counts.done >= (len(held) + 1) * _TARGETS / _CHECKS:
             held.append(_size([fleet.robots, fleet.matchers]) // 1000)
         fleet.run(0.2)
     assert not waiting, "a target was lost"

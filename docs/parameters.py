@@ -4,30 +4,28 @@ import math
 from dataclasses import Field, fields
 from typing import Any, get_args
 
-from glmm_matching.ros.settings import (
-    agent,
-    common,
-    follower,
-    goal_publisher,
-    matcher,
-    monitor,
-    pads,
-    relay,
-    simulator,
-)
+from glmm_matching.ros.agent.settings import AgentSettings
+from glmm_matching.ros.common.settings import FleetSettings, RobotSettings, StationSettings
+from glmm_matching.ros.follower.settings import FollowerSettings
+from glmm_matching.ros.goal_publisher.settings import GoalPublisherSettings
+from glmm_matching.ros.matcher.settings import MatcherSettings
+from glmm_matching.ros.monitor.settings import MonitorSettings
+from glmm_matching.ros.pads.settings import PadsSettings
+from glmm_matching.ros.relay.settings import RelaySettings
+from glmm_matching.ros.simulator.settings import SimulatorSettings
 
 GROUPS = {
-    "Every node": common.FleetSettings,
-    "`agent`, `goal_publisher` and `follower`": common.RobotSettings,
-    "`agent`": agent.AgentSettings,
-    "`goal_publisher`": goal_publisher.GoalPublisherSettings,
-    "`follower`": follower.FollowerSettings,
-    "`matcher` and `monitor`": common.StationSettings,
-    "`matcher`": matcher.MatcherSettings,
-    "`monitor`": monitor.MonitorSettings,
-    "`pads`": pads.PadsSettings,
-    "`relay`": relay.RelaySettings,
-    "`simulator`": simulator.SimulatorSettings,
+    "Every node": FleetSettings,
+    "`agent`, `goal_publisher` and `follower`": RobotSettings,
+    "`agent`": AgentSettings,
+    "`goal_publisher`": GoalPublisherSettings,
+    "`follower`": FollowerSettings,
+    "`matcher` and `monitor`": StationSettings,
+    "`matcher`": MatcherSettings,
+    "`monitor`": MonitorSettings,
+    "`pads`": PadsSettings,
+    "`relay`": RelaySettings,
+    "`simulator`": SimulatorSettings,
 }
 INTRODUCTION = """# Node parameters
 

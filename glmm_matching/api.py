@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from glmm_matching.errors import InputError
-from glmm_matching.matching.result import Result
+from glmm_matching.model.status import Result
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.sim.solve import solve
 

@@ -1,4 +1,4 @@
-"""The errors that a user can mend."""
+"""The package's errors."""
 
 import difflib
 from collections.abc import Iterable
@@ -10,6 +10,10 @@ class InputError(ValueError):
 
 class NoAnswerError(Exception):
     """A running fleet was expected, and has not answered in time."""
+
+
+class BadMessageError(ValueError):
+    """A message that must be dropped. Its text is the reason, one word to count it by."""
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -7,18 +7,19 @@ from launch.actions import ExecuteProcess, LogInfo, SetEnvironmentVariable, Shut
 
 from glmm_matching.ros.bringup import arguments, launching
 from glmm_matching.ros.bringup.spec import NodeSpec
-from glmm_matching.ros.settings.pads import pads_settings
-from glmm_matching.ros.simulation import gazebo, gazebo_program
+from glmm_matching.ros.gazebo import program
+from glmm_matching.ros.gazebo import world as gazebo_world
+from glmm_matching.ros.pads.settings import pads_settings
 
 
 def build(request: arguments.Request) -> list[Any]:
     scenario = request.scenario
     launching.require("Gazebo", "ros_gz_sim", "ros_gz_bridge", instead="use sim.launch.py")
-    gazebo_program.require_gazebo()
+    program.require_gazebo()
     world, bridge = launching.scratch_file("world.sdf"), launching.scratch_file("bridge.yaml")
-    world.write_text(gazebo.world(scenario), encoding="utf-8")
-    bridge.write_text(gazebo.bridge_config(scenario), encoding="utf-8")
-    partition = gazebo_program.partition()
+    world.write_text(gazebo_world.world(scenario), encoding="utf-8")
+    bridge.write_text(gazebo_world.bridge_config(scenario), encoding="utf-8")
+    partition = program.partition()
     pads = NodeSpec("pads", scenario.prefix.strip("/"), pads_settings(scenario))
     return [
         SetEnvironmentVariable("GZ_PARTITION", partition),

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from glmm_matching.api import match
-from glmm_matching.matching import codec
-from glmm_matching.matching.result import Result
+from glmm_matching.model.status import Result
+from glmm_matching.network import codec
 from glmm_matching.scenario import settings
 
 ROOT = Path(__file__).parents[1]

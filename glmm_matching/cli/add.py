@@ -4,9 +4,9 @@ import json
 from argparse import Namespace
 
 from glmm_matching.cli.fleet import connect
-from glmm_matching.matching.result import Status
-from glmm_matching.scenario.entry import Entry
-from glmm_matching.scenario.model import Target
+from glmm_matching.model.status import Status
+from glmm_matching.model.target import Target
+from glmm_matching.parsing.value import Value
 from glmm_matching.scenario.places import TARGET_COLUMNS, read_target
 
 
@@ -23,13 +23,13 @@ def command(options: Namespace) -> int:
 
 def _target(options: Namespace) -> Target:
     axes = [
-        Entry(text, axis.upper()) for axis in "xyz" if (text := vars(options)[axis]) is not None
+        Value(text, axis.upper()) for axis in "xyz" if (text := vars(options)[axis]) is not None
     ]
-    fields = {"name": Entry(options.name, "NAME"), "position": Entry(axes, "X Y")}
+    fields = {"name": Value(options.name, "NAME"), "position": Value(axes, "X Y")}
     for key in TARGET_COLUMNS:
         if (text := vars(options)[key]) is not None:
-            fields[key] = Entry(text, f"--{key}")
-    return read_target(Entry(fields, "add"), needs_position=True)
+            fields[key] = Value(text, f"--{key}")
+    return read_target(Value(fields, "add"), needs_position=True)
 
 
 def _is_taken(target: Target, before: Status, status: Status) -> bool:

@@ -9,14 +9,15 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from glmm_matching.errors import InputError, NoAnswerError
-from glmm_matching.matching.result import Status
+from glmm_matching.model.limits import MAX_SECONDS
+from glmm_matching.model.status import Status
+from glmm_matching.parsing import units
+from glmm_matching.parsing.value import Value
 from glmm_matching.ros.executables import Signals, require_ros
-from glmm_matching.scenario import ros_names, units
-from glmm_matching.scenario.entry import Entry
-from glmm_matching.scenario.limits import MAX_SECONDS
+from glmm_matching.scenario import ros_names
 
 if TYPE_CHECKING:
-    from glmm_matching.ros.console import Console
+    from glmm_matching.ros.client.console import Console
 
 _POLL = 0.05
 _SETTLING = 0.5
@@ -85,11 +86,11 @@ class Fleet:
 
 @contextmanager
 def connect(options: Namespace, edits: bool = False) -> Iterator[Fleet]:
-    prefix = ros_names.namespace(Entry(options.prefix, "--prefix"))
-    patience = Entry(options.timeout, "--timeout").positive("the time-out", MAX_SECONDS, units.TIME)
+    prefix = ros_names.namespace(Value(options.prefix, "--prefix"))
+    patience = Value(options.timeout, "--timeout").positive("the time-out", MAX_SECONDS, units.TIME)
     require_ros()
-    from glmm_matching.ros.console import Console
-    from glmm_matching.ros.host import Host
+    from glmm_matching.ros.bringup.host import Host
+    from glmm_matching.ros.client.console import Console
 
     with Signals() as signals, Host() as host:
 

@@ -11,11 +11,11 @@ from glmm_matching.cli.outcome import Outcome
 from glmm_matching.cli.progress import Progress
 from glmm_matching.cli.table import result_table
 from glmm_matching.maps.paths import paths_for
-from glmm_matching.matching import codec
-from glmm_matching.matching.result import Result, Status
+from glmm_matching.model.status import Result, Status
+from glmm_matching.network import codec
+from glmm_matching.parsing.value import Value
 from glmm_matching.plots.history import History
 from glmm_matching.scenario import settings
-from glmm_matching.scenario.entry import Entry
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.share import scenario_path
 
@@ -28,7 +28,7 @@ class Job:
         if options.plot:
             files.require_writable(options.plot, (".png", ".svg", ".pdf", ".jpg", ".jpeg"))
         flags = {
-            name: Entry(text, f"--{name}")
+            name: Value(text, f"--{name}")
             for name in ("tolerance", "timeout")
             if (text := getattr(options, name)) is not None
         }

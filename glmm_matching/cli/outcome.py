@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from glmm_matching.scenario.model import Point
+from glmm_matching.model.pose import Point
 
 
 @dataclass(frozen=True)

@@ -8,17 +8,17 @@ from glmm_matching.cli import files
 from glmm_matching.cli.progress import Progress
 from glmm_matching.cli.table import table
 from glmm_matching.errors import InputError
-from glmm_matching.matching.result import Result
+from glmm_matching.model.status import Result
 from glmm_matching.paper import figures
 from glmm_matching.paper.experiment import CASES, Case, Experiment, Outcome
-from glmm_matching.scenario.entry import Entry
+from glmm_matching.parsing.value import Value
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.share import share_path
 from glmm_matching.sim.solve import solve
 
 
 def command(options: Namespace) -> int:
-    duration = Entry(options.duration, "--duration").number("the duration", 1, 10_000)
+    duration = Value(options.duration, "--duration").number("the duration", 1, 10_000)
     folder = options.output
     try:
         folder.mkdir(parents=True, exist_ok=True)

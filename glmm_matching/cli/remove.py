@@ -5,12 +5,12 @@ from argparse import Namespace
 
 from glmm_matching.cli.fleet import connect
 from glmm_matching.errors import InputError, suggestion
-from glmm_matching.matching.result import Status
-from glmm_matching.scenario.entry import Entry
+from glmm_matching.model.status import Status
+from glmm_matching.parsing.value import Value
 
 
 def command(options: Namespace) -> int:
-    name = Entry(options.name, "NAME").name()
+    name = Value(options.name, "NAME").name()
     with connect(options, edits=True) as fleet:
         before = fleet.ready_for_edit()
         if name not in _names(before):

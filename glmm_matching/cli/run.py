@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING
 from glmm_matching.cli import files
 from glmm_matching.cli.job import Job
 from glmm_matching.cli.outcome import Outcome
-from glmm_matching.driving import advice
 from glmm_matching.errors import InputError
-from glmm_matching.matching import shift
-from glmm_matching.matching.result import State, Status
+from glmm_matching.follower import advice
+from glmm_matching.matcher import shift
+from glmm_matching.model.status import State, Status
 from glmm_matching.plots.history import Frame
+from glmm_matching.ros.bringup.confinement import confine
 from glmm_matching.ros.executables import Signals
-from glmm_matching.ros.simulation.confinement import confine
 from glmm_matching.share import share_path
 
 if TYPE_CHECKING:
-    from glmm_matching.ros.simulation.demo import Demo
+    from glmm_matching.ros.bringup.demo import Demo
 
 NOT_ARRIVED = 1
 _FRAME_PERIOD = 0.1
@@ -29,7 +29,7 @@ def command(options: Namespace) -> int:
         if not job.scenario.has_positions:
             raise InputError(f"--animate: {job.scenario.source} has no positions to draw")
     job.progress.say(f"on this machine alone, with ROS_DOMAIN_ID={confine()}")
-    from glmm_matching.ros.simulation.demo import Demo
+    from glmm_matching.ros.bringup.demo import Demo
 
     will_drive, outcome, has_arrived = options.until == "arrived", None, True
     for warning in advice.warnings(job.scenario) if will_drive else ():

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 from glmm_matching.cli.fleet import Fleet, connect
 from glmm_matching.cli.table import table
-from glmm_matching.matching.result import Activity, Status
-from glmm_matching.scenario.model import Target
+from glmm_matching.model.status import Activity, Status
+from glmm_matching.model.target import Target
 
 _CLEAR_SCREEN = "\x1b[H\x1b[J"
 _SILENCE = 8.0

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from glmm_matching.cli.outcome import Outcome
-from glmm_matching.matching.result import Result
-from glmm_matching.scenario.model import Point
+from glmm_matching.model.pose import Point
+from glmm_matching.model.status import Result
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:

@@ -25,7 +25,7 @@ class ExplicitTerms(Protocol):
         """Return ∇f(x) + ζ, then move λ and μ on by h."""
 
 
-class Agent:
+class AgentState:
     """The state of one agent: ν = −∇f(x) − ζ + Σ_j p_j^x, x = M(s)·ν, dξ/dt = γ_ξ·Σ_j p_j^ξ.
 
     Write received waves into `ports.incoming`. A step returns the waves to send.

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from glmm_matching.arrays import Array
-from glmm_matching.glmm.agent import Agent
+from glmm_matching.glmm.agent import AgentState
 from glmm_matching.glmm.frame import Frame
 from glmm_matching.glmm.gains import Gains
 from glmm_matching.glmm.local import LocalProblem
@@ -24,7 +24,7 @@ _SAMPLE = 1.0
 class GivenDynamics:
     def __init__(self, problem: Problem, gains: Gains, weights: Sequence[float]) -> None:
         self.terms = SmoothTerms(problem, gains)
-        self.agent = Agent(problem.size, gains, weights)
+        self.agent = AgentState(problem.size, gains, weights)
         self.agent.shift(problem.start)
 
     @property
@@ -41,7 +41,7 @@ class ScaledDynamics:
 
     def __init__(self, problem: LocalProblem, weights: Sequence[float]) -> None:
         self.terms = ScaledTerms(problem)
-        self.agent = Agent(problem.size, _GAINS, weights)
+        self.agent = AgentState(problem.size, _GAINS, weights)
         self.frame: Frame | None = None
         self._up = [True] * len(weights)
         self.restart_record()

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from glmm_matching.arrays import Array
-from glmm_matching.glmm.agent import Agent
+from glmm_matching.glmm.agent import AgentState
 from glmm_matching.glmm.dynamics import ScaledDynamics
 from glmm_matching.glmm.frame import Frame
 from glmm_matching.glmm.gains import Gains
@@ -34,7 +34,7 @@ class Memory:
     span: Array
     setup: object
     """What the inner states below depend on. With another setup they mean nothing."""
-    agents: list[Agent]
+    agents: list[AgentState]
     frames: list[Frame | None] = field(default_factory=list)
     in_flight: dict[tuple[int, int], deque[Array]] = field(default_factory=dict)
 

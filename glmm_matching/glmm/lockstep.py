@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from glmm_matching.arrays import Array
-from glmm_matching.glmm.agent import Agent
+from glmm_matching.glmm.agent import AgentState
 from glmm_matching.glmm.gains import Gains
 from glmm_matching.glmm.network import Graph
 from glmm_matching.glmm.problem import Problem
@@ -28,12 +28,12 @@ class Lockstep:
         self._step, self._explicit = step, explicit
         self._neighbours = graph.neighbours(len(problems))
         self.terms = [SmoothTerms(problem, gains) for problem in problems]
-        self.agents: list[Agent] = []
+        self.agents: list[AgentState] = []
         self.in_flight: dict[tuple[int, int], deque[Array]] = {}
         """The waves from sender to receiver, oldest first. A wave takes at least one step."""
         for i, problem in enumerate(problems):
             weights = [graph.weight(i, j, gains.a) for j in self._neighbours[i]]
-            self.agents.append(Agent(problem.size, gains, weights, scattering))
+            self.agents.append(AgentState(problem.size, gains, weights, scattering))
             self.agents[i].shift(problem.start)
             for j in self._neighbours[i]:
                 length = max(1, round(graph.delay(j, i) / step))

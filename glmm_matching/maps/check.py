@@ -6,7 +6,7 @@ import numpy as np
 
 from glmm_matching.errors import InputError
 from glmm_matching.maps.grid import UNKNOWN, Grid, load_map
-from glmm_matching.scenario.model import Scenario
+from glmm_matching.model.scenario import Scenario
 
 
 def check_place(grid: Grid, position: Sequence[float], what: str) -> None:

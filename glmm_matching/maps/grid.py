@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from glmm_matching.arrays import Mask
 from glmm_matching.errors import InputError
-from glmm_matching.scenario.entry import Entry
-from glmm_matching.scenario.limits import MAX_COORDINATE
-from glmm_matching.scenario.numerals import parse_number
-from glmm_matching.scenario.yaml_file import read_yaml
+from glmm_matching.model.limits import MAX_COORDINATE
+from glmm_matching.parsing.numerals import parse_number
+from glmm_matching.parsing.value import Value
+from glmm_matching.parsing.yaml_file import read_yaml
 
 Points = NDArray[np.complex128]
 """Points in the plane, as x + iy."""
@@ -107,7 +107,7 @@ def load_map(path: str | Path) -> Grid:
     return _grid(image.resolve(), version, resolution, (x, y, yaw), *_occupancies(keys))
 
 
-def _occupancies(keys: dict[str, Entry]) -> tuple[bytes, bool]:
+def _occupancies(keys: dict[str, Value]) -> tuple[bytes, bool]:
     """Return the cell for each of the 256 shades, and whether transparency counts."""
     mode = keys["mode"].choice("mode", ("trinary", "scale", "raw")) if "mode" in keys else "trinary"
     free, occupied = (keys[key].number(key, 0, 1) for key in ("free_thresh", "occupied_thresh"))

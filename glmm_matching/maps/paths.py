@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from glmm_matching.maps.grid import load_map
 from glmm_matching.maps.planner import Planner
-from glmm_matching.scenario.model import Point, Scenario
+from glmm_matching.model.pose import Point
+from glmm_matching.model.scenario import Scenario
 
 DEFAULT_RADIUS = 0.18
 

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import block_diag
 
+from glmm_matching.agent.paper_form import whole_problem
 from glmm_matching.arrays import Array
 from glmm_matching.glmm import Gains, Linear, Problem
-from glmm_matching.glmm.agent import Agent
+from glmm_matching.glmm.agent import AgentState
 from glmm_matching.glmm.smooth import SmoothTerms
-from glmm_matching.matching.robot.paper_form import whole_problem
-from glmm_matching.scenario.model import Scenario
-from glmm_matching.sim.link import Link
+from glmm_matching.model.scenario import Scenario
+from glmm_matching.network.impairment import Impairment
 
 GAINS = Gains(log_floor=-math.inf)
 STEP = 0.001
@@ -84,7 +84,7 @@ class Outcome:
 
 
 class Experiment:
-    """The ring's agents are stacked into one `Agent`, whose two ports are left and right.
+    """The ring's agents are stacked into one `AgentState`, whose two ports are left and right.
 
     Their states stay apart, as if each ran alone, but a step takes a fifth of the time.
     """
@@ -103,12 +103,12 @@ class Experiment:
         self._problem = _stacked([whole_problem(i, row) for i, row in enumerate(self.costs)])
 
     def delay(self, sender: int, receiver: int) -> float:
-        return Link.of(self._network, self._names[sender], self._names[receiver]).delay
+        return Impairment.of(self._network, self._names[sender], self._names[receiver]).delay
 
     def run(self, case: Case, duration: float, watch: Callable[[float], None]) -> Outcome:
         gains = GAINS if case.phase_lead else GAINS.without_phase_lead()
         terms = SmoothTerms(self._problem, gains)
-        agent = Agent(self._problem.size, gains, [gains.a] * len(_SIDES), case.scattering)
+        agent = AgentState(self._problem.size, gains, [gains.a] * len(_SIDES), case.scattering)
         sent, sources = self._delay_lines(case)
         samples = [agent.x.copy()]
         with np.errstate(all="ignore"):  # a blow-up is a finding

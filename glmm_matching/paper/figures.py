@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from matplotlib.figure import Figure
 
 from glmm_matching import palette
+from glmm_matching.model.scenario import Scenario
 from glmm_matching.paper.experiment import Case, Outcome
 from glmm_matching.plots.field import Field
-from glmm_matching.scenario.model import Scenario
 
 
 def all_figures(scenario: Scenario, outcomes: Mapping[Case, Outcome]) -> dict[str, Figure]:

@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from glmm_matching import palette
+from glmm_matching.model.scenario import Scenario
 from glmm_matching.plots.field import Field
 from glmm_matching.plots.floor_plan import FloorPlan, floor_plan
 from glmm_matching.plots.history import Frame
-from glmm_matching.scenario.model import Scenario
 
 _MOST_FRAMES = 150
 _LAST_FRAME_SECONDS = 1.5

@@ -6,8 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from glmm_matching import palette
+from glmm_matching.model.pose import Point
+from glmm_matching.model.scenario import Scenario
 from glmm_matching.plots.floor_plan import FloorPlan
-from glmm_matching.scenario.model import Point, Scenario
 
 MOST_LABELS = 60
 

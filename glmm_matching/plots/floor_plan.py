@@ -10,7 +10,8 @@ from glmm_matching.arrays import Mask
 from glmm_matching.maps.grid import OCCUPIED, UNKNOWN
 from glmm_matching.maps.paths import planner_for
 from glmm_matching.maps.planner import Planner
-from glmm_matching.scenario.model import Point, Scenario
+from glmm_matching.model.pose import Point
+from glmm_matching.model.scenario import Scenario
 
 _MOST_PIXELS = 700
 _SHADES = ListedColormap([(1, 1, 1), (0.87, 0.88, 0.9), palette.INK])

@@ -4,8 +4,8 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 
-from glmm_matching.driving.body import Pose
-from glmm_matching.matching.result import Status
+from glmm_matching.model.pose import Pose
+from glmm_matching.model.status import Status
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from glmm_matching import palette
-from glmm_matching.matching.result import Result
+from glmm_matching.model.scenario import Scenario
+from glmm_matching.model.status import Result
 from glmm_matching.plots.field import MOST_LABELS, Field
 from glmm_matching.plots.floor_plan import floor_plan
 from glmm_matching.plots.history import History
-from glmm_matching.scenario.model import Scenario
 
 
 def summary(scenario: Scenario, result: Result, history: History) -> Figure:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from glmm_matching.errors import InputError, suggestion
 from glmm_matching.ros import dds
-from glmm_matching.ros.catalogue import NODE_CLASSES, node_class
+from glmm_matching.ros.bringup.catalogue import NODE_CLASSES, node_class
 
 SEVERAL = "nodes"
 """The program that runs several nodes in one process."""
@@ -59,7 +59,7 @@ def main(program: str | None = None) -> int:
         wanted = _named_nodes(sys.argv[1:] if program == SEVERAL else [program])
         require_ros()
         dds.spare_the_radio()
-        from glmm_matching.ros.host import Host
+        from glmm_matching.ros.bringup.host import Host
 
         classes = {name: node_class(name.rpartition("/")[2]) for name in wanted.names}
         # A launch passes Ctrl-C on, and that second signal must not kill a node as it exits.

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 
 from glmm_matching.errors import InputError
 from glmm_matching.maps.check import check_scenario
-from glmm_matching.scenario import limits
-from glmm_matching.scenario.entry import Entry
-from glmm_matching.scenario.model import Point, RobotSpec, Scenario, Target
+from glmm_matching.model import limits
+from glmm_matching.model.pose import Point
+from glmm_matching.model.scenario import RobotSpec, Scenario
+from glmm_matching.model.target import Target
+from glmm_matching.parsing.value import Value
 
 
-def check(scenario: Scenario, solver: Mapping[str, Entry]) -> None:
+def check(scenario: Scenario, solver: Mapping[str, Value]) -> None:
     """`solver` holds that section's entries, for the places of errors."""
     if scenario.solver.preset == "paper":
         _check_paper_preset(scenario, solver["preset"])
@@ -18,14 +20,14 @@ def check(scenario: Scenario, solver: Mapping[str, Entry]) -> None:
         _check_squares(scenario, solver["metric"])
     _check_topics(scenario)
     if _has_degrees(scenario):
-        Entry(None, scenario.source).warn(
+        Value(None, scenario.source).warn(
             "the positions look like degrees of latitude and longitude, but are read as metres; "
             "convert them to UTM or to the map's frame"
         )
     check_scenario(scenario)
 
 
-def _check_paper_preset(scenario: Scenario, entry: Entry) -> None:
+def _check_paper_preset(scenario: Scenario, entry: Value) -> None:
     if len(scenario.robots) != len(scenario.targets):
         cause = f"{len(scenario.robots)} robots for {len(scenario.targets)} targets"
     elif any(target.demand != 1 for target in scenario.targets):
@@ -41,7 +43,7 @@ def _check_paper_preset(scenario: Scenario, entry: Entry) -> None:
     raise entry.error(f"the paper preset cannot take {cause}; use 'preset: fast'")
 
 
-def _check_squares(scenario: Scenario, entry: Entry) -> None:
+def _check_squares(scenario: Scenario, entry: Value) -> None:
     if scenario.has_cost_matrix:
         raise entry.error("'squared' is for distances; square the 'costs' themselves")
     if (span := _span(_points(*scenario.robots, *scenario.targets))) ** 2 > limits.MAX_COST:

@@ -1,26 +1,17 @@
 """A change to a running fleet's targets. It comes over the network, so it never opens a file."""
 
-from dataclasses import dataclass
-
-from glmm_matching.scenario.entry import Entry
-from glmm_matching.scenario.limits import MAX_TARGETS
-from glmm_matching.scenario.model import Target
+from glmm_matching.model.edit import Edit
+from glmm_matching.model.limits import MAX_TARGETS
+from glmm_matching.parsing.value import Value
+from glmm_matching.parsing.yaml_file import parse_yaml
 from glmm_matching.scenario.places import listed, read_target, require_unique
-from glmm_matching.scenario.yaml_file import parse_yaml
-
-
-@dataclass(frozen=True)
-class Edit:
-    add: tuple[Target, ...] = ()
-    """A known name changes that target. An empty name is for the fleet to fill in."""
-    remove: tuple[str, ...] = ()
 
 
 def read_edit(text: str, needs_position: bool = True) -> Edit:
     """Read `{add: [targets], remove: [names]}` from YAML or JSON, or raise `InputError`."""
     document = parse_yaml(text, "edit")
     fields = document.mapping("an edit", ("add", "remove"))
-    nothing = Entry(None, document.place)
+    nothing = Value(None, document.place)
     added = listed(fields.get("add", nothing), "add")
     removed = fields.get("remove", nothing).items("remove")
     if not (added or removed):

@@ -2,7 +2,7 @@
 
 import re
 
-from glmm_matching.scenario.entry import Entry
+from glmm_matching.parsing.value import Value
 
 _AS_CSV = "save the table as CSV"
 _IN_A_MAP = "if it is a map, give its YAML file as the scenario's 'map'"
@@ -35,7 +35,7 @@ def kind_of_bytes(data: bytes) -> str | None:
     return next((kind for start, kind in _BY_START if re.match(start, data[:512])), None)
 
 
-def refuse_other_yaml(document: Entry) -> None:
+def refuse_other_yaml(document: Value) -> None:
     fields = document.value
     if isinstance(fields, str):
         raise document.error(

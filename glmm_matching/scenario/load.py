@@ -6,23 +6,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from glmm_matching.errors import InputError
-from glmm_matching.scenario import checks, limits, places, ros_names, settings, waypoints
-from glmm_matching.scenario.entry import Entry
+from glmm_matching.model import limits
+from glmm_matching.model.scenario import DEFAULT_PREFIX, Drive, RobotSpec, Scenario, Solver, Wiring
+from glmm_matching.model.target import Target
+from glmm_matching.parsing.value import Value
+from glmm_matching.parsing.yaml_file import read_yaml
+from glmm_matching.scenario import checks, places, ros_names, settings, waypoints
+from glmm_matching.scenario.csv.costs import read_matrix
+from glmm_matching.scenario.csv.places import read_table
 from glmm_matching.scenario.foreign import refuse_other_yaml
 from glmm_matching.scenario.matrix import Matrix
-from glmm_matching.scenario.model import (
-    DEFAULT_PREFIX,
-    Drive,
-    RobotSpec,
-    Scenario,
-    Solver,
-    Target,
-    Wiring,
-)
 from glmm_matching.scenario.places import read_robot, read_target, require_unique
-from glmm_matching.scenario.tables.costs import read_matrix
-from glmm_matching.scenario.tables.places import read_table
-from glmm_matching.scenario.yaml_file import read_yaml
 
 FORMAT_VERSION = 1
 
@@ -48,7 +42,7 @@ def load_scenario(source: str | Path | Mapping[str, object]) -> Scenario:
     Raises `InputError`, which names the place and the cause.
     """
     if isinstance(source, Mapping):
-        return _read(Entry.of(source, "scenario"), Path(), "scenario")
+        return _read(Value.of(source, "scenario"), Path(), "scenario")
     path = Path(source).expanduser()
     if path.suffix.lower() in _MATRIX_SUFFIXES:
         return _from_matrix(read_matrix(path))
@@ -64,10 +58,10 @@ def load_scenario(source: str | Path | Mapping[str, object]) -> Scenario:
     return _read(document, path.parent, str(path))
 
 
-def _read(document: Entry, folder: Path, source: str) -> Scenario:
+def _read(document: Value, folder: Path, source: str) -> Scenario:
     _check_version(document)
     fields = document.mapping("the scenario", _KEYS, required=("robots", "targets"))
-    nothing = Entry(None, document.place)
+    nothing = Value(None, document.place)
     ros = fields.get("ros", nothing).mapping("ros", ("prefix", "frame", *settings.WIRING))
     wiring = settings.updated(Wiring(), ros, settings.WIRING)
     has_costs = "costs" in fields
@@ -110,7 +104,7 @@ def _read(document: Entry, folder: Path, source: str) -> Scenario:
     return scenario
 
 
-def _check_version(document: Entry) -> None:
+def _check_version(document: Value) -> None:
     """Comes first, since a newer file may well have keys that are unknown here."""
     for key, entry in document.value.items() if isinstance(document.value, dict) else ():
         is_version = key.lower() == "version" and entry.value is not None
@@ -119,8 +113,8 @@ def _check_version(document: Entry) -> None:
 
 
 def _listed(
-    entry: Entry, kind: str, folder: Path, columns: Sequence[str], limit: int
-) -> list[Entry]:
+    entry: Value, kind: str, folder: Path, columns: Sequence[str], limit: int
+) -> list[Value]:
     if not isinstance(entry.value, str):
         entries = _in_yaml(entry, f"{kind}s")
     elif (path := _beside(folder, entry)).suffix.lower() in _YAML_SUFFIXES:
@@ -132,21 +126,21 @@ def _listed(
     return entries
 
 
-def _in_own_file(document: Entry, what: str) -> list[Entry]:
+def _in_own_file(document: Value, what: str) -> list[Value]:
     fields = document.value if isinstance(document.value, dict) else {}
     if "waypoints" not in fields:
         refuse_other_yaml(document)
     return _in_yaml(fields.get(what, document), what)
 
 
-def _in_yaml(entry: Entry, what: str) -> list[Entry]:
+def _in_yaml(entry: Value, what: str) -> list[Value]:
     if isinstance(entry.value, dict) and "waypoints" in entry.value:
         saved = entry.mapping("a file of waypoints", ("waypoints",), required=("waypoints",))
         return [waypoints.as_place(item) for item in places.listed(saved["waypoints"], what)]
     return places.listed(entry, what)
 
 
-def _beside(folder: Path, entry: Entry) -> Path:
+def _beside(folder: Path, entry: Value) -> Path:
     path = folder / os.path.expanduser(entry.text("a file's path").replace("\\", "/"))
     try:
         if path.is_file():
@@ -157,7 +151,7 @@ def _beside(folder: Path, entry: Entry) -> Path:
 
 
 def _with_forbidden(
-    robots: list[RobotSpec], targets: list[Target], entry: Entry
+    robots: list[RobotSpec], targets: list[Target], entry: Value
 ) -> list[RobotSpec]:
     kinds = ("robot", [r.name for r in robots]), ("target", [t.name for t in targets])
     forbidden: dict[str, set[str]] = {robot.name: set() for robot in robots}
@@ -167,7 +161,7 @@ def _with_forbidden(
     return [replace(robot, forbidden=frozenset(forbidden[robot.name])) for robot in robots]
 
 
-def _matrix(entry: Entry, folder: Path, robots: list[RobotSpec], targets: list[Target]) -> Matrix:
+def _matrix(entry: Value, folder: Path, robots: list[RobotSpec], targets: list[Target]) -> Matrix:
     if isinstance(entry.value, str):
         names = [robot.name for robot in robots], [target.name for target in targets]
         return read_matrix(_beside(folder, entry), *names)
@@ -189,12 +183,12 @@ def _from_matrix(matrix: Matrix) -> Scenario:
     return Scenario(
         robots=tuple(_with_costs(robots, targets, matrix)),
         targets=tuple(targets),
-        network=settings.read_network(Entry(None, matrix.place), robot_names),
+        network=settings.read_network(Value(None, matrix.place), robot_names),
         source=matrix.place,
     )
 
 
-def _names(given: list[Entry] | None, letter: str, count: int) -> list[str]:
+def _names(given: list[Value] | None, letter: str, count: int) -> list[str]:
     if given is None:
         return [f"{letter}{number}" for number in range(1, count + 1)]
     names = [entry.name() for entry in given]

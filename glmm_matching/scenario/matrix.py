@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from glmm_matching.errors import InputError, suggestion
-from glmm_matching.scenario.entry import Entry
-from glmm_matching.scenario.limits import MAX_COST
-from glmm_matching.scenario.numerals import is_index
+from glmm_matching.model.limits import MAX_COST
+from glmm_matching.parsing.numerals import is_index
+from glmm_matching.parsing.value import Value
 
 
 @dataclass(frozen=True)
@@ -14,9 +14,9 @@ class Matrix:
     """Costs with one row for each robot, and the names where the file gives them."""
 
     place: str
-    rows: list[Entry]
-    robots: list[Entry] | None = None
-    targets: list[Entry] | None = None
+    rows: list[Value]
+    robots: list[Value] | None = None
+    targets: list[Value] | None = None
 
     def by_name(self, robots: Sequence[str], targets: Sequence[str]) -> list[dict[str, float]]:
         """Return each robot's costs by target name."""
@@ -36,7 +36,7 @@ class Matrix:
         return [costs[robot] for robot in robots]
 
 
-def _matched(given: list[Entry] | None, known: Sequence[str], kind: str, place: str) -> list[str]:
+def _matched(given: list[Value] | None, known: Sequence[str], kind: str, place: str) -> list[str]:
     if given is None or _are_places_in_order([entry.name() for entry in given], known):
         return list(known)
     missing, names = dict.fromkeys(known), []

@@ -4,10 +4,14 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from glmm_matching.scenario import limits, ros_names, settings, units
-from glmm_matching.scenario.entry import Entry
-from glmm_matching.scenario.model import Point, RobotSpec, Target, Wiring
-from glmm_matching.scenario.tables import headings
+from glmm_matching.model import limits
+from glmm_matching.model.pose import Point
+from glmm_matching.model.scenario import RobotSpec, Wiring
+from glmm_matching.model.target import Target
+from glmm_matching.parsing import units
+from glmm_matching.parsing.value import Value
+from glmm_matching.scenario import ros_names, settings
+from glmm_matching.scenario.csv import headers
 
 ROBOT_COLUMNS = ("heading", "range", "namespace")
 TARGET_COLUMNS = ("demand", "heading", "dwell")
@@ -16,7 +20,7 @@ _AXES = ("x", "y", "z")
 _ALIASES = {"id": "name", "yaw": "heading", "theta": "heading"}
 
 
-def listed(entry: Entry, what: str) -> list[Entry]:
+def listed(entry: Value, what: str) -> list[Value]:
     """Return the items of a list, or of a mapping from names to keys or to positions."""
     if not isinstance(entry.value, dict):
         return entry.items(what)
@@ -30,11 +34,11 @@ def listed(entry: Entry, what: str) -> list[Entry]:
         if any(key.lower() == "name" and own.value != name for key, own in fields.items()):
             raise item.error(f"'{name}' has a second name inside it; keep one of them")
         fields = {key: own for key, own in fields.items() if key.lower() != "name"}
-        items.append(Entry({"name": Entry(name, item.place), **fields}, item.place))
+        items.append(Value({"name": Value(name, item.place), **fields}, item.place))
     return items
 
 
-def read_robot(entry: Entry, wiring: Wiring, has_costs: bool) -> RobotSpec:
+def read_robot(entry: Value, wiring: Wiring, has_costs: bool) -> RobotSpec:
     fields = _fields(entry, "a robot", (*ROBOT_COLUMNS, "ros"), needs_name=True)
     if "ros" in fields:
         own = fields["ros"].mapping("a robot's ros", settings.WIRING)
@@ -44,7 +48,7 @@ def read_robot(entry: Entry, wiring: Wiring, has_costs: bool) -> RobotSpec:
         namespace = ros_names.namespace(fields["namespace"])
     else:
         # A level of a namespace cannot start with a digit.
-        own_name = Entry(f"r{name}", entry.place) if name.isdigit() else fields["name"]
+        own_name = Value(f"r{name}", entry.place) if name.isdigit() else fields["name"]
         namespace = ros_names.namespace(own_name, "; or keep the name and add 'namespace'")
     has_distances = not (has_costs or wiring.cost_topic)
     robot = RobotSpec(name, namespace, _position(entry, fields, has_distances), wiring=wiring)
@@ -56,7 +60,7 @@ def read_robot(entry: Entry, wiring: Wiring, has_costs: bool) -> RobotSpec:
     return robot
 
 
-def read_target(entry: Entry, needs_position: bool, needs_name: bool = True) -> Target:
+def read_target(entry: Value, needs_position: bool, needs_name: bool = True) -> Target:
     fields = _fields(entry, "a target", TARGET_COLUMNS, needs_name)
     name = fields["name"].name() if "name" in fields else ""
     demand = fields["demand"].whole("demand", 1, limits.MAX_DEMAND) if "demand" in fields else 1
@@ -69,15 +73,15 @@ def read_target(entry: Entry, needs_position: bool, needs_name: bool = True) -> 
     return target
 
 
-def require_unique(entries: Sequence[Entry], names: Sequence[str], what: str) -> None:
-    first_seen: dict[str, Entry] = {}
+def require_unique(entries: Sequence[Value], names: Sequence[str], what: str) -> None:
+    first_seen: dict[str, Value] = {}
     for entry, name in zip(entries, names, strict=True):
         if name in first_seen:
             raise entry.error(f"duplicate {what} '{name}'; it is also at {first_seen[name].place}")
         first_seen[name] = entry
 
 
-def _fields(entry: Entry, what: str, extra: Sequence[str], needs_name: bool) -> dict[str, Entry]:
+def _fields(entry: Value, what: str, extra: Sequence[str], needs_name: bool) -> dict[str, Value]:
     """Return the keys, with the axes among them wherever they were written as x and y."""
     _refuse_degrees(entry)
     keys = ("name", "position", *_AXES, *extra)
@@ -96,12 +100,12 @@ def _fields(entry: Entry, what: str, extra: Sequence[str], needs_name: bool) -> 
     return fields
 
 
-def _refuse_degrees(entry: Entry) -> None:
+def _refuse_degrees(entry: Value) -> None:
     if isinstance(entry.value, dict) and {"lat", "latitude"} & set(map(str.lower, entry.value)):
-        raise entry.error(headings.IN_DEGREES)
+        raise entry.error(headers.IN_DEGREES)
 
 
-def _position(owner: Entry, fields: Mapping[str, Entry], required: bool) -> Point | None:
+def _position(owner: Value, fields: Mapping[str, Value], required: bool) -> Point | None:
     if "position" in fields:
         axes = fields["position"].items("position")
         if len(axes) not in (2, 3):
@@ -120,6 +124,6 @@ def _position(owner: Entry, fields: Mapping[str, Entry], required: bool) -> Poin
     return x, y, z[0] if z else 0.0
 
 
-def _heading(entry: Entry) -> float:
+def _heading(entry: Value) -> float:
     what = "heading in radians (for degrees, write 90deg)"
     return entry.number(what, -limits.MAX_HEADING, limits.MAX_HEADING, units=units.ANGLE)

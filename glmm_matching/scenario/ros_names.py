@@ -2,8 +2,8 @@
 
 import re
 
-from glmm_matching.scenario.entry import Entry
-from glmm_matching.scenario.limits import MAX_TOPIC_LENGTH
+from glmm_matching.model.limits import MAX_TOPIC_LENGTH
+from glmm_matching.parsing.value import Value
 
 _TOKEN = r"[A-Za-z][A-Za-z0-9_]*"
 _RULE = "use ASCII letters, digits and single underscores, and start with a letter"
@@ -13,7 +13,7 @@ def is_token(text: str) -> bool:
     return bool(re.fullmatch(_TOKEN, text)) and "__" not in text
 
 
-def namespace(entry: Entry, advice: str = "") -> str:
+def namespace(entry: Value, advice: str = "") -> str:
     """Return the namespace without slashes at its ends. It may have several levels."""
     name = entry.name()
     bare = name.removeprefix("/").removesuffix("/")
@@ -22,7 +22,7 @@ def namespace(entry: Entry, advice: str = "") -> str:
     return bare
 
 
-def topic(entry: Entry, what: str) -> str:
+def topic(entry: Value, what: str) -> str:
     """Check a topic name, in which `{robot}` stands for the robot's namespace."""
     name = entry.text(what)
     tokens = name.replace("{robot}", "robot").removeprefix("/").split("/")

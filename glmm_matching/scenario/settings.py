@@ -6,10 +6,8 @@ from typing import Any, TypeVar
 
 from glmm_matching import graph
 from glmm_matching.errors import suggestion
-from glmm_matching.scenario import ros_names
-from glmm_matching.scenario.entry import Entry
-from glmm_matching.scenario.limits import MAX_COORDINATE, MAX_DELAY, MAX_SECONDS, MAX_SEED
-from glmm_matching.scenario.model import (
+from glmm_matching.model.limits import MAX_COORDINATE, MAX_DELAY, MAX_SECONDS, MAX_SEED
+from glmm_matching.model.scenario import (
     MATCHER_LINKS,
     METRICS,
     POSE_TYPES,
@@ -19,13 +17,15 @@ from glmm_matching.scenario.model import (
     Solver,
     Wiring,
 )
-from glmm_matching.scenario.units import LENGTH, SHARE, SPEED, TIME
+from glmm_matching.parsing.units import LENGTH, SHARE, SPEED, TIME
+from glmm_matching.parsing.value import Value
+from glmm_matching.scenario import ros_names
 
 Section = TypeVar("Section", Drive, Network, Solver, Wiring)
-Readers = Mapping[str, Callable[[Entry, str], Any]]
+Readers = Mapping[str, Callable[[Value, str], Any]]
 
 
-def _delay(entry: Entry, key: str) -> tuple[float, float]:
+def _delay(entry: Value, key: str) -> tuple[float, float]:
     ends = entry.value if isinstance(entry.value, list) else [entry, entry]
     seconds = [end.number(key, 0, MAX_DELAY, units=TIME) for end in ends]
     if len(seconds) != 2 or seconds[0] > seconds[1]:
@@ -46,7 +46,7 @@ SOLVER: Readers = {
     "timeout": lambda entry, key: entry.positive(key, MAX_SECONDS, TIME),
     "patience": lambda entry, key: entry.number(key, 0, MAX_SECONDS, True, TIME),
     "metric": lambda entry, key: entry.choice(key, METRICS),
-    "lease": Entry.flag,
+    "lease": Value.flag,
 }
 DRIVE: Readers = {
     "radius": lambda entry, key: entry.positive(key, MAX_COORDINATE, LENGTH),
@@ -56,26 +56,26 @@ DRIVE: Readers = {
 WIRING: Readers = {
     "pose_topic": ros_names.topic,
     "pose_type": lambda entry, key: entry.choice(key, POSE_TYPES),
-    "odom_frame": Entry.name,
+    "odom_frame": Value.name,
     "cost_topic": ros_names.topic,
     "cmd_vel_topic": ros_names.topic,
-    "stamped_cmd_vel": Entry.flag,
-    "follower": Entry.flag,
+    "stamped_cmd_vel": Value.flag,
+    "follower": Value.flag,
     "goal_action": ros_names.topic,
-    "base_frame": Entry.name,
+    "base_frame": Value.name,
 }
 
 
-def updated(section: Section, fields: Mapping[str, Entry], readers: Readers) -> Section:
+def updated(section: Section, fields: Mapping[str, Value], readers: Readers) -> Section:
     """Return the section with those fields read that `readers` knows."""
     values = {key: readers[key](entry, key) for key, entry in fields.items() if key in readers}
     return replace(section, **values)
 
 
-def read_network(entry: Entry, robots: Sequence[str]) -> Network:
+def read_network(entry: Value, robots: Sequence[str]) -> Network:
     fields = entry.mapping("network", ("topology", "edges", *NETWORK))
     if "edges" not in fields:
-        topology = fields.get("topology", Entry("auto", "")).choice("topology", graph.TOPOLOGIES)
+        topology = fields.get("topology", Value("auto", "")).choice("topology", graph.TOPOLOGIES)
         edges = [(robots[i], robots[j]) for i, j in graph.topology(topology, len(robots))]
     elif "topology" in fields:
         raise fields["edges"].error("give either 'edges' or 'topology', not both")
@@ -84,7 +84,7 @@ def read_network(entry: Entry, robots: Sequence[str]) -> Network:
     return updated(Network(edges=tuple(edges)), fields, NETWORK)
 
 
-def read_pair(entry: Entry, what: str, *kinds: tuple[str, Sequence[str]]) -> tuple[str, str]:
+def read_pair(entry: Value, what: str, *kinds: tuple[str, Sequence[str]]) -> tuple[str, str]:
     """Read two names, each of which must be among the known ones of its kind."""
     ends = entry.items(what)
     if len(ends) != 2:
@@ -95,7 +95,7 @@ def read_pair(entry: Entry, what: str, *kinds: tuple[str, Sequence[str]]) -> tup
     return ends[0].name(), ends[1].name()
 
 
-def _read_edges(entry: Entry, robots: Sequence[str]) -> list[tuple[str, str]]:
+def _read_edges(entry: Value, robots: Sequence[str]) -> list[tuple[str, str]]:
     edges: dict[frozenset[str], tuple[str, str]] = {}
     for item in entry.items("edges"):
         first, second = read_pair(item, "an edge", ("robot", robots), ("robot", robots))

@@ -2,10 +2,10 @@
 
 import math
 
-from glmm_matching.scenario.entry import Entry
+from glmm_matching.parsing.value import Value
 
 
-def as_place(waypoint: Entry) -> Entry:
+def as_place(waypoint: Value) -> Value:
     """Turn `pose: [x, y, z]` and `orientation: [w, x, y, z]` into a position and a heading."""
     if not isinstance(waypoint.value, dict) or "pose" not in waypoint.value:
         return waypoint
@@ -14,11 +14,11 @@ def as_place(waypoint: Entry) -> Entry:
         raise waypoint.error("give 'pose' and 'orientation', or 'position' and 'heading'")
     fields["position"] = fields.pop("pose")
     if orientation := fields.pop("orientation", None):
-        fields["heading"] = Entry(repr(_yaw(orientation)), orientation.place)
-    return Entry(fields, waypoint.place)
+        fields["heading"] = Value(repr(_yaw(orientation)), orientation.place)
+    return Value(fields, waypoint.place)
 
 
-def _yaw(entry: Entry) -> float:
+def _yaw(entry: Value) -> float:
     parts = [part.number("an orientation", -1.01, 1.01) for part in entry.items("orientation")]
     if len(parts) != 4 or not 0.9 < math.hypot(*parts) < 1.1:
         raise entry.error("orientation must be a unit quaternion, as [w, x, y, z]")

@@ -8,16 +8,17 @@ from itertools import combinations, count
 
 import numpy as np
 
-from glmm_matching.driving.body import Pose
-from glmm_matching.driving.guide import Corners
-from glmm_matching.driving.pilot import PERIOD, Build, Pilot
-from glmm_matching.driving.track import STILL
-from glmm_matching.driving.traffic import Notice
-from glmm_matching.errands.messages import Errand, Progress, Stage
+from glmm_matching.follower.guide import Corners
+from glmm_matching.follower.pilot import PERIOD, Build, Pilot
+from glmm_matching.follower.track import STILL
+from glmm_matching.follower.traffic import Notice
 from glmm_matching.maps.clearance import clearance_of
 from glmm_matching.maps.grid import Grid
-from glmm_matching.scenario.model import Network, Target
-from glmm_matching.sim.inbox import Inbox
+from glmm_matching.model.goal import Goal, Progress, Stage
+from glmm_matching.model.pose import Pose
+from glmm_matching.model.scenario import Network
+from glmm_matching.model.target import Target
+from glmm_matching.network.inbox import Inbox
 
 
 def _at_once(search: Callable[[], Corners]) -> "Future[Corners]":
@@ -59,7 +60,7 @@ class Floor:
         return {name: p for name, pilot in self.pilots.items() if (p := pilot.progress)}
 
     def send(self, robot: str, target: Target | None, place: int = 0) -> None:
-        self.pilots[robot].take(Errand(next(self._numbers), target, place))
+        self.pilots[robot].take(Goal(next(self._numbers), target, place))
         self.is_at_rest = False
 
     def run(self, seconds: float) -> None:

@@ -7,22 +7,24 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from glmm_matching.errands.requests import EditRequest
+from glmm_matching.agent.agent import Agent
+from glmm_matching.agent.costs import Costs
+from glmm_matching.consensus.replica import Outbox
 from glmm_matching.maps.paths import planner_for
-from glmm_matching.matching.matcher.charter import Charter
-from glmm_matching.matching.matcher.matcher import Matcher
-from glmm_matching.matching.messages import STATION, Mail, matcher_on
-from glmm_matching.matching.post import Outbox
-from glmm_matching.matching.result import Status
-from glmm_matching.matching.robot.costs import Costs
-from glmm_matching.matching.robot.robot import Robot
-from glmm_matching.radio.edge import PERIOD
-from glmm_matching.radio.wave import Wave
-from glmm_matching.scenario.edit import Edit
-from glmm_matching.scenario.model import Point, Scenario, Target
-from glmm_matching.sim.link import Link
+from glmm_matching.matcher.config import MatcherConfig
+from glmm_matching.matcher.matcher import Matcher
+from glmm_matching.model.edit import Edit
+from glmm_matching.model.pose import Point
+from glmm_matching.model.scenario import Scenario
+from glmm_matching.model.status import Status
+from glmm_matching.model.target import Target
+from glmm_matching.network.edge import PERIOD
+from glmm_matching.network.impairment import Impairment
+from glmm_matching.network.wave import Wave
+from glmm_matching.protocol.messages import STATION, Packet, matcher_on
+from glmm_matching.targets.proposals import EditRequest
 
-Message = Wave | Mail
+Message = Wave | Packet
 SECOND_STATION = "\n"
 """One that was started by mistake. It shares the first one's links."""
 
@@ -31,13 +33,13 @@ class Fleet:
     """Each machine, a robot or a station, has its own clock and its own timers."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self.charter = scenario, Charter.of(scenario)
+        self.scenario, self.config = scenario, MatcherConfig.of(scenario)
         self.now = 0.0
         self.positions = {robot.name: robot.position for robot in scenario.robots}
         self.periods = dict.fromkeys([*self.positions, STATION, SECOND_STATION], PERIOD)
         self.tap: Callable[[str, str, Message], None] | None = None
         """Is shown each message as it is sent by radio, with its sender and receiver."""
-        self.robots: dict[str, Robot] = {}
+        self.robots: dict[str, Agent] = {}
         self.matchers: dict[str, Matcher] = {}
         """By machine."""
         self._random = random.Random(scenario.network.seed)
@@ -51,8 +53,10 @@ class Fleet:
             to_station = replace(network, delay=(0.0, 0.0), jitter=0.0, loss=0.0)
         pairs = [(network, *edge) for edge in network.edges]
         pairs += [(to_station, name, STATION) for name in self.positions]
-        self.links = {way: Link.of(kind, *way) for kind, a, b in pairs for way in ((a, b), (b, a))}
-        for name in [*self.positions, *([] if self.charter.over_edges else [STATION])]:
+        self.links = {
+            way: Impairment.of(kind, *way) for kind, a, b in pairs for way in ((a, b), (b, a))
+        }
+        for name in [*self.positions, *([] if self.config.over_edges else [STATION])]:
             self.start(name)
 
     @property
@@ -94,13 +98,13 @@ class Fleet:
             costs = Costs(spec, scenario.solver.metric, self._paths)
             costs.position = self.positions[name]
             neighbours = scenario.network.neighbours(name)
-            self.robots[name] = robot = Robot(
+            self.robots[name] = robot = Agent(
                 name, neighbours, costs, self._boot(), scenario.solver
             )
             self.schedule(self._random.uniform(0, PERIOD), self._tick_robot, robot)
-        if name not in self.positions or self.charter.over_edges:
+        if name not in self.positions or self.config.over_edges:
             host = name if name in self.positions else None
-            self.matchers[name] = matcher = Matcher(self.charter, self._boot(), host)
+            self.matchers[name] = matcher = Matcher(self.config, self._boot(), host)
             self.schedule(self._random.uniform(0, PERIOD), self._tick_matcher, name, matcher)
 
     def kill(self, name: str) -> None:
@@ -133,7 +137,7 @@ class Fleet:
     def _boot(self) -> int:
         return self._random.randrange(1, 2**31)
 
-    def _tick_robot(self, robot: Robot) -> None:
+    def _tick_robot(self, robot: Agent) -> None:
         if self.robots.get(robot.name) is robot:
             waves, outbox = robot.tick(self.clock(robot.name))
             for neighbour, wave in waves.items():
@@ -147,29 +151,29 @@ class Fleet:
             self.schedule(self.periods[machine], self._tick_matcher, machine, matcher)
 
     def _send_from_robot(self, name: str, outbox: Outbox) -> None:
-        for receiver, mail in outbox:
+        for receiver, packet in outbox:
             if receiver == matcher_on(name):
-                self.schedule(0.0, self._deliver_to_matcher, name, name, mail)
+                self.schedule(0.0, self._deliver_to_matcher, name, name, packet)
             else:
-                self.send(name, receiver, mail)
+                self.send(name, receiver, packet)
 
     def _send_from_matcher(self, matcher: Matcher, outbox: Outbox) -> None:
-        for receiver, mail in outbox:
+        for receiver, packet in outbox:
             if matcher.host is None:
-                self.send(STATION, receiver, mail)
+                self.send(STATION, receiver, packet)
             else:
-                self.schedule(0.0, self._deliver, matcher_on(receiver), receiver, mail)
+                self.schedule(0.0, self._deliver, matcher_on(receiver), receiver, packet)
 
     def _deliver(self, sender: str, receiver: str, message: Message) -> None:
         robot = self.robots.get(receiver)
         if robot and isinstance(message, Wave):
             robot.on_wave(sender, message, self.clock(receiver))
-        elif robot and isinstance(message, Mail):
-            self._send_from_robot(receiver, robot.on_mail(sender, message, self.clock(receiver)))
-        elif receiver == STATION and isinstance(message, Mail):
+        elif robot and isinstance(message, Packet):
+            self._send_from_robot(receiver, robot.on_packet(sender, message, self.clock(receiver)))
+        elif receiver == STATION and isinstance(message, Packet):
             for machine in (STATION, SECOND_STATION):
                 self._deliver_to_matcher(machine, sender, message)
 
-    def _deliver_to_matcher(self, machine: str, sender: str, mail: Mail) -> None:
+    def _deliver_to_matcher(self, machine: str, sender: str, packet: Packet) -> None:
         if matcher := self.matchers.get(machine):
-            self._send_from_matcher(matcher, matcher.on_mail(sender, mail, self.clock(machine)))
+            self._send_from_matcher(matcher, matcher.on_packet(sender, packet, self.clock(machine)))

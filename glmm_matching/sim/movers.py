@@ -1,10 +1,11 @@
-"""Robots that run their errands in virtual time, in straight lines and through each other."""
+"""Robots that run their goals in virtual time, in straight lines and through each other."""
 
 import math
 from collections.abc import Callable
 
-from glmm_matching.errands.messages import Progress, Stage
-from glmm_matching.scenario.model import Point, Target
+from glmm_matching.model.goal import Progress, Stage
+from glmm_matching.model.pose import Point
+from glmm_matching.model.target import Target
 from glmm_matching.sim.fleet import Fleet
 
 
@@ -19,13 +20,13 @@ class Movers:
     def _tick(self) -> None:
         fleet = self._fleet
         for name, robot in fleet.robots.items():
-            errand, here = robot.runner.errand, fleet.positions[name]
-            if errand and (target := errand.target) and target.position and here:
+            goal, here = robot.executor.goal, fleet.positions[name]
+            if goal and (target := goal.target) and target.position and here:
                 if reason := self.obstacle(name, target):
                     stage = Stage.FAILED
                 else:
                     stage = self._advance(name, here, target.position)
-                robot.runner.on_progress(Progress(errand.number, stage, reason), fleet.clock(name))
+                robot.executor.on_progress(Progress(goal.number, stage, reason), fleet.clock(name))
         fleet.schedule(self._period, self._tick)
 
     def _advance(self, name: str, here: Point, goal: Point) -> Stage:

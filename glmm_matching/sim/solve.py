@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from glmm_matching.matching.matcher.status import decided
-from glmm_matching.matching.plan import Decision
-from glmm_matching.matching.result import Result, State, Status
-from glmm_matching.radio.edge import PERIOD
-from glmm_matching.scenario.model import Scenario
+from glmm_matching.matcher.status import decided
+from glmm_matching.model.scenario import Scenario
+from glmm_matching.model.status import Result, State, Status
+from glmm_matching.network.edge import PERIOD
+from glmm_matching.protocol.problem import Decision
 from glmm_matching.sim.fleet import Fleet
 
 
@@ -18,13 +18,13 @@ def solve(scenario: Scenario, watch: Callable[[Status], None] = lambda status: N
         matcher = fleet.matcher
         log = matcher.post.log
         has_opened = opened_at is not None
-        fleet.run(PERIOD, until=lambda: log.plan.decision if has_opened else log.plan.task)  # noqa: B023
-        if opened_at is None and log.plan.task:
+        fleet.run(PERIOD, until=lambda: log.state.decision if has_opened else log.state.problem)  # noqa: B023
+        if opened_at is None and log.state.problem:
             opened_at = fleet.now
         status = fleet.status()
-        if (decision := log.plan.decision) and opened_at is not None:
-            result = decided(decision, fleet.charter.robots)
-            if fleet.charter.over_edges:
+        if (decision := log.state.decision) and opened_at is not None:
+            result = decided(decision, fleet.config.robots)
+            if fleet.config.over_edges:
                 wait_until_held(fleet, decision, scenario.deadline)
                 result = replace(result, time=round(fleet.now - opened_at, 3))
             status = replace(status, state=State.CERTIFIED, best=result)
@@ -35,8 +35,12 @@ def solve(scenario: Scenario, watch: Callable[[Status], None] = lambda status: N
 
 def wait_until_held(fleet: Fleet, decision: Decision, seconds: float) -> None:
     """Run until every member has this decision, or a later one."""
-    before = {name: fleet.robots[name].plan.decision for name in decision.task.terms.members}
+    before = {
+        name: fleet.robots[name].state.decision for name in decision.problem.formulation.members
+    }
     for name, old in before.items():
         robot = fleet.robots[name]
-        if robot.plan.decision is old and (old is None or old.verdict is not decision.verdict):
-            fleet.run(seconds, until=lambda: robot.plan.decision is not old)  # noqa: B023
+        if robot.state.decision is old and (
+            old is None or old.certificate is not decision.certificate
+        ):
+            fleet.run(seconds, until=lambda: robot.state.decision is not old)  # noqa: B023

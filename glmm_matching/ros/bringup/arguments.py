@@ -5,9 +5,9 @@ from typing import Any
 
 from launch.actions import DeclareLaunchArgument
 
-from glmm_matching.ros.settings.simulator import simulated
+from glmm_matching.model.scenario import Scenario
+from glmm_matching.ros.simulator.settings import simulated
 from glmm_matching.scenario.load import load_scenario
-from glmm_matching.scenario.model import Scenario
 from glmm_matching.share import DEMOS, scenario_path, share_path
 
 _SWITCHES = {

@@ -3,16 +3,16 @@
 from dataclasses import replace
 
 from glmm_matching.errors import InputError, suggestion
-from glmm_matching.matching.messages import STATION
+from glmm_matching.model.scenario import RobotSpec, Scenario
+from glmm_matching.protocol.messages import STATION
+from glmm_matching.ros.agent.settings import agent_settings
 from glmm_matching.ros.bringup.spec import NodeSpec as NodeSpec
-from glmm_matching.ros.settings.agent import agent_settings
-from glmm_matching.ros.settings.follower import follower_settings
-from glmm_matching.ros.settings.goal_publisher import goal_publisher_settings
-from glmm_matching.ros.settings.matcher import matcher_settings
-from glmm_matching.ros.settings.monitor import monitor_settings
-from glmm_matching.ros.settings.relay import relay_settings
-from glmm_matching.ros.settings.simulator import simulated, simulator_settings
-from glmm_matching.scenario.model import RobotSpec, Scenario
+from glmm_matching.ros.follower.settings import follower_settings
+from glmm_matching.ros.goal_publisher.settings import goal_publisher_settings
+from glmm_matching.ros.matcher.settings import matcher_settings
+from glmm_matching.ros.monitor.settings import monitor_settings
+from glmm_matching.ros.relay.settings import relay_settings
+from glmm_matching.ros.simulator.settings import simulated, simulator_settings
 
 
 def fleet_nodes(scenario: Scenario) -> list[NodeSpec]:

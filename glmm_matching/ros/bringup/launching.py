@@ -15,13 +15,13 @@ from launch.logging import get_logger
 from launch_ros.actions import Node
 
 from glmm_matching.errors import InputError
+from glmm_matching.model.scenario import Scenario
 from glmm_matching.ros.bringup import discovery
 from glmm_matching.ros.bringup.arguments import Request
 from glmm_matching.ros.bringup.processes import Process, fleet_processes
 from glmm_matching.ros.bringup.spec import NodeSpec
 from glmm_matching.ros.executables import SEVERAL
-from glmm_matching.ros.station.rviz import kept_config
-from glmm_matching.scenario.model import Scenario
+from glmm_matching.ros.monitor.rviz import kept_config
 
 PROMPT_END = {"sigterm_timeout": "3.5", "sigkill_timeout": "1"}
 """For a process's action, so that it is gone within 5 s of Ctrl-C whatever it does."""

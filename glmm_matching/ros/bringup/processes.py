@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from glmm_matching.ros import parameters
+from glmm_matching.model.scenario import Scenario
 from glmm_matching.ros.bringup.fleet import robot_nodes, simulator_nodes, station_nodes
 from glmm_matching.ros.bringup.spec import NodeSpec
-from glmm_matching.scenario.model import Scenario
+from glmm_matching.ros.common import parameters
 
 MOST_PROCESSES = 16
 """For the robots of one launch. The cost of discovery grows with the square of this number."""

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from glmm_matching.ros.parameters import changed
-from glmm_matching.ros.settings.common import FleetSettings
+from glmm_matching.ros.common.parameters import changed
+from glmm_matching.ros.common.settings import FleetSettings
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,139 @@
+"""One robot's run of the dynamics on one problem, in either preset."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from glmm_matching.agent.paper_form import PaperForm
+from glmm_matching.agent.price_form import PriceForm, with_idling
+from glmm_matching.arrays import Array
+from glmm_matching.network.edges import Edges
+from glmm_matching.network.wave import Wave
+from glmm_matching.protocol import schedule
+from glmm_matching.protocol.problem import MatchingProblem
+
+
+class Dynamics(ABC):
+    """Starts in a unit from the robot's own costs, and agrees on it with the neighbours.
+
+    A robot with no row takes no part, but carries the waves: the graph may need it.
+    """
+
+    wait: float
+    period: float
+    stall: float
+    smoothing = 1.0
+
+    def __init__(
+        self, problem: MatchingProblem, robot: str, row: Array | None, links: Edges
+    ) -> None:
+        self.form: PriceForm | PaperForm | None = None
+        """None until there is a unit. Costs that all tie give none."""
+        self.prices = np.zeros(len(problem.records))
+        """A running average."""
+        self._problem, self._robot, self._row, self._links = problem, robot, row, links
+        self._units: dict[str, float] = {}
+        self._age = 0.0
+        self._informed_for = 0.0
+        self._is_informed = False
+        self._offers = 0
+
+    def on_wave(self, neighbour: str, wave: Wave, now: float) -> None:
+        form, links = self.form, self._links
+        agent, scale = (form.agent, form.scale) if form else (None, 1.0)
+        is_used = links.receive(neighbour, wave, now, agent, scale)
+        self._is_informed = self._is_informed or (is_used and bool(wave.values.any()))
+        if is_used or (form is None and wave.epoch == links.epoch and wave.values.size):
+            self._units[neighbour] = schedule.limited(wave.scale)
+
+    def step(self, period: float, hop: float, now: float) -> dict[str, Wave]:
+        links, h = self._links, self._step_length(period, hop)
+        up = [name for name, end in links.ends.items() if end.is_up(now)]
+        self._agree_on_unit([self._units[name] for name in up if name in self._units], h)
+        self._age += h
+        form = self.form
+        # Until a neighbour's wave has entered them, the prices mirror the costs alone.
+        if self._is_informed or form is None or not up or self._age > self.stall:
+            self._informed_for += h
+        if form is None:
+            return links.heartbeats(now)
+        waves = links.step(form.agent, form, h, now, up, form.scale)
+        if self._row is not None:
+            self.prices += self.smoothing * (form.prices() - self.prices)
+        return waves
+
+    def is_offer_due(self) -> bool:
+        due = int((self._informed_for - self.wait) // self.period) + 1
+        is_due, self._offers = due > self._offers, max(due, self._offers)
+        return is_due
+
+    @abstractmethod
+    def _step_length(self, period: float, hop: float) -> float: ...
+
+    @abstractmethod
+    def _agree_on_unit(self, theirs: list[float], h: float) -> None: ...
+
+
+class FastDynamics(Dynamics):
+    form: PriceForm | None
+
+    def __init__(
+        self, problem: MatchingProblem, robot: str, row: Array | None, links: Edges
+    ) -> None:
+        super().__init__(problem, robot, row, links)
+        robots = len(problem.formulation.members)
+        self._schedule = plan = schedule.Schedule.of(robots, len(links.ends))
+        self.wait, self.period, self.smoothing = plan.wait, plan.period, plan.smoothing
+        self.stall = schedule.stall(robots, "fast")
+        if row is not None and (spread := schedule.spread(with_idling(problem, row), robots)):
+            self._start(plan.boldness * spread)
+
+    def _step_length(self, period: float, hop: float) -> float:
+        """Let the dynamics move equally far in a hop, however long that takes."""
+        return period * schedule.REFERENCE_HOP / hop
+
+    def _agree_on_unit(self, theirs: list[float], h: float) -> None:
+        if self.form and not schedule.is_outlying(self.form.scale, theirs):
+            self.form.rescale(self._schedule.next_unit(self.form.scale, theirs, self._age, h))
+        elif theirs:
+            self._start(schedule.typical(theirs))
+
+    def _start(self, unit: float) -> None:
+        self.form = PriceForm(
+            self._problem, self._row, len(self._links.ends), schedule.limited(unit)
+        )
+        self.prices[:] = 0
+
+
+class PaperDynamics(Dynamics):
+    """One constant unit, in which the costs look like those in the paper's 100 m field."""
+
+    period = 1.0
+    _FIELD = 100.0
+
+    def __init__(
+        self, problem: MatchingProblem, robot: str, row: Array | None, links: Edges
+    ) -> None:
+        super().__init__(problem, robot, row, links)
+        self.wait, self.stall = (
+            4.0 * len(problem.records),
+            schedule.stall(len(problem.records), "paper"),
+        )
+        if row is not None and np.ptp(row):
+            self._start(schedule.limited(float(np.ptp(row)) / self._FIELD))
+
+    def _step_length(self, period: float, hop: float) -> float:
+        return period
+
+    def _agree_on_unit(self, theirs: list[float], h: float) -> None:
+        # The largest wins, which takes one crossing of the graph.
+        if (unit := max(theirs, default=0.0)) > (self.form.scale if self.form else 0.0):
+            self._start(unit)
+
+    def _start(self, unit: float) -> None:
+        members = list(self._problem.formulation.members)
+        member = members.index(self._robot) if self._robot in members else 0
+        self.form = PaperForm(len(members), member, self._row, len(self._links.ends), unit)
+
+
+PRESETS: dict[str, type[Dynamics]] = {"fast": FastDynamics, "paper": PaperDynamics}

@@ -1,0 +1,1 @@
+"""Raft over a multi-hop radio: election, log and replication. It knows nothing of targets."""

@@ -1,0 +1,1 @@
+"""The built-in driver: it takes one robot to its goal, clear of walls and other robots."""

@@ -1,0 +1,65 @@
+"""Where exactly a robot is to stand."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from glmm_matching.follower.ground import MARGIN, Walls
+from glmm_matching.follower.lines import Lines, sampled
+from glmm_matching.follower.traffic import Other
+from glmm_matching.maps.grid import Points
+from glmm_matching.model.target import Target
+from glmm_matching.model.team import place_around
+
+_DISC = np.append(0, np.outer(np.arange(1, 25) / 24, np.exp(1j * math.tau * np.arange(24) / 24)))
+"""Points of the unit disc, from the centre outward."""
+_ELBOW_ROOM = 2.6
+
+
+class Destination(NamedTuple):
+    point: complex
+    heading: float | None
+
+
+def place_at(target: Target, place: int, radius: float, walls: Walls) -> complex:
+    """Return a robot's place in the ring around a target, or beside it if walls cut the ring."""
+    assert target.position is not None
+    centre, count = complex(*target.position[:2]) / radius, target.demand
+    if count == 1:
+        return centre
+    ring = [place_around((centre.real, centre.imag, 0), i, count, 1.0) for i in range(count)]
+    places = [complex(x, y) for x, y, _ in ring]
+    if not all(_is_open(walls, centre, point) for point in places):
+        chosen: list[complex] = []
+        for point in (centre + _ELBOW_ROOM * count * _DISC).tolist():
+            is_free = all(abs(point - taken) >= _ELBOW_ROOM for taken in chosen)
+            if len(chosen) < count and is_free and _is_open(walls, centre, point):
+                chosen.append(point)
+        places[: len(chosen)] = chosen
+    return places[place % count]
+
+
+def _is_open(walls: Walls, centre: complex, point: complex) -> bool:
+    room = walls.room(np.append(sampled([centre, point], 0.1), point))
+    return bool(room[-1] > 2 * MARGIN and room.min() > -1)
+
+
+def free_spot(
+    goal: complex, tolerance: float, walls: Walls, others: Sequence[Other] = ()
+) -> complex | None:
+    """Return the point nearest to the goal, within the tolerance, where a robot can stay."""
+    parked = Lines(
+        [other.position if other.is_fixed or other.goal is None else other.goal]
+        for other in others
+        if not other.is_gone and (other.is_fixed or other.is_in_place)
+    )
+
+    def fitting(points: Points) -> Points:
+        return points[(walls.room(points) >= MARGIN + 0.01) & (parked.distance(points) >= 2.13)]
+
+    if fitting(np.array([goal])).size:
+        return goal
+    spots = fitting(goal + 0.9 * tolerance * _DISC)
+    return complex(spots[0]) if spots.size else None

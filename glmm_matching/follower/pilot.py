@@ -1,0 +1,281 @@
+"""One robot's errand, from taking it to arriving or failing."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from glmm_matching.follower.destination import Destination, free_spot, place_at
+from glmm_matching.follower.detour import REACH
+from glmm_matching.follower.ground import Walls
+from glmm_matching.follower.guide import Guide, Later
+from glmm_matching.follower.lines import STEP, Lines, corners_of
+from glmm_matching.follower.progress_checker import ProgressChecker
+from glmm_matching.follower.right_of_way import RightOfWay
+from glmm_matching.follower.track import STILL, Track, Velocity, turn_rate
+from glmm_matching.follower.traffic import Notice, Other, Place, Traffic
+from glmm_matching.maps import planner
+from glmm_matching.maps.grid import Grid
+from glmm_matching.model.goal import Goal, Progress, Stage
+from glmm_matching.model.pose import Pose
+
+PERIOD = 0.1
+HEADING_TOLERANCE = 0.1
+
+# Seconds.
+_THINKING, _HEARTBEAT, _QUIET_HEARTBEAT = 0.19, 1.0, 4.0
+_LONGEST_LAG = 60.0
+_LEFT_ALONE = 5.0
+"""An arrived robot that someone drove away goes back once it has stood for this long."""
+_TAKEN_PATIENCE = 10.0
+_PATIENCE = 60.0
+
+
+class Build(NamedTuple):
+    """In metres, and metres a second."""
+
+    radius: float
+    speed: float
+    tolerance: float
+
+
+class Pilot:
+    """Call `tick` once a PERIOD, and hand other robots' notices to `traffic`."""
+
+    def __init__(
+        self,
+        name: str,
+        build: Build,
+        grid: Grid | None = None,
+        fleet: Iterable[str] = (),
+        later: Later = planner.later,
+    ) -> None:
+        self._name, self._radius = name, build.radius
+        self._speed, self._tolerance = build.speed / build.radius, build.tolerance / build.radius
+        self._longest_claim = max(REACH, 2.5 * self._speed)
+        self.traffic = Traffic(name, build.radius, self._speed, fleet)
+        self._walls, self._guide = Walls(grid, build.radius), Guide(grid, build.radius, later)
+        self._track = Track(self._speed, self._tolerance / 5)
+        self._navigator = RightOfWay(name, self._walls, self.traffic, self._guide, self._track)
+        self._errand: Goal | None = None
+        self._failure = ""
+        self._goal: Destination | None = None
+        """The errand's, or where an idle robot stood before it made room."""
+        self._spot: complex | None = None
+        self._is_turning = self._is_settled = False
+        """In place, and at last facing the right way too."""
+        self._here, self._room, self._blind_for = complex(math.inf), 0.0, 0.0
+        self._headway = ProgressChecker()
+        self._thought_at = self._told_at = -math.inf
+
+    @property
+    def progress(self) -> Progress | None:
+        if not (self._errand and self._errand.target):
+            return None
+        if self._failure:
+            return Progress(self._errand.number, Stage.FAILED, self._failure)
+        has_arrived = self._is_settled and self._is_at_goal
+        return Progress(self._errand.number, Stage.ARRIVED if has_arrived else Stage.DRIVING)
+
+    @property
+    def path(self) -> list[Place]:
+        """The way on the map, while the robot is on it."""
+        return [] if self._is_settled else list(self._places(self._guide.corners))
+
+    def take(self, errand: Goal) -> None:
+        last, target = self._errand, errand.target
+        if errand == last:
+            return
+        is_same = last and last.target and target and last.target.name == target.name
+        if self._failure or not is_same:
+            self._stop()
+        self._errand, self._failure = errand, ""
+        self._start_afresh()
+        if target and target.position:
+            point = place_at(target, errand.place, self._radius, self._walls)
+            self._goal = Destination(point, target.heading)
+        elif target:
+            self._fail("the target has no position")
+
+    def tick(self, now: float, pose: Pose | None) -> tuple[Velocity | None, Notice | None]:
+        """Return the velocity, or None at rest, and any notice to send. A stale pose is None."""
+        if pose is None:
+            self._track.clear()
+            self._blind_for += PERIOD
+            if self._blind_for > _PATIENCE and not self._is_settled:
+                self._fail("it has no pose")
+            return None, None
+        self._here, self._blind_for, notice = complex(pose.x, pose.y) / self._radius, 0.0, None
+        if not 0 <= now - self._thought_at < _THINKING:
+            seconds, self._thought_at = min(max(now - self._thought_at, 0), 1), now
+            self._think(now, pose, seconds)
+            notice = self._notice(now)
+        return self._steer(now, pose), notice
+
+    @property
+    def _is_at_goal(self) -> bool:
+        return bool(self._goal and abs(self._goal.point - self._here) <= self._tolerance)
+
+    @property
+    def _is_on_errand(self) -> bool:
+        return bool(self._errand and self._errand.target and not self._failure)
+
+    @property
+    def _is_active(self) -> bool:
+        """Under way, or moved by someone else."""
+        return self._navigator.rank.ticket < math.inf or self._headway.standing < _HEARTBEAT / 2
+
+    def _think(self, now: float, pose: Pose, seconds: float) -> None:
+        here, navigator, headway = self._here, self._navigator, self._headway
+        self.traffic.review(now, self._is_active)
+        lag = min(now - self.traffic.confirmed(here, now), _LONGEST_LAG)
+        headway.step(here, seconds, lag)
+        if self._is_settled:
+            headway.rest()
+            self._is_settled = self._is_at_goal or headway.standing < _LEFT_ALONE
+        if self._goal and not self._is_settled and (failure := self._pursue(self._goal, pose)):
+            self._fail(failure)
+        if self._is_settled and not self._is_on_errand:
+            self._stop()
+        was_active = navigator.rank.ticket < math.inf
+        # Enough to drive on until the next stretch is confirmed.
+        reach = min(self._speed * (lag + 0.9) + 1, self._longest_claim)
+        navigator.think(now, here, reach, headway.is_stalled)
+        if navigator.is_dodging and not was_active:
+            self._goal = self._goal or Destination(here, pose.heading)
+            self._is_turning, self._is_settled, headway.standing = False, False, 0.0
+        if self._track.stamps:
+            ahead = np.append(here, self._track.points[: round((1 + self._speed / 2) / STEP)])
+            near = Lines(other.claim for other in self.traffic.within(here, 4 + self._speed))
+            self._room = min(self._walls.room(ahead).min(), near.distance(ahead).min() - 2)
+
+    def _pursue(self, goal: Destination, pose: Pose) -> str:
+        """Aim the guide at the goal and see whether the robot is there. Return why to give up."""
+        here, navigator, guide = self._here, self._navigator, self._guide
+        neighbours = self.traffic.within(goal.point, 3 + self._tolerance)
+        spot = free_spot(goal.point, self._tolerance, self._walls, neighbours)
+        if spot is None and free_spot(goal.point, self._tolerance, self._walls) is None:
+            return "the goal is too close to a wall for the robot"
+        owners = [o for o in neighbours if o.is_in_place and not o.is_fixed and _overlap(o, goal)]
+        if (owners or spot is None) and abs(goal.point - here) < self._longest_claim + REACH:
+            return self._wait_for_room(owners or neighbours)
+        if self._spot is None or (spot is not None and abs(spot - self._spot) > 0.02):
+            self._spot = goal.point if spot is None else spot
+        if guide.update(here, self._spot):
+            navigator.replan()
+        if guide.is_hopeless:
+            is_walled = self._walls.room(np.array([here]))[0] <= -1
+            return "its pose is inside a wall" if is_walled else "the map has no way to the goal"
+        self._is_turning = self._is_in_place(goal) and not navigator.is_dodging
+        if self._is_turning:
+            self._rest()
+            self._is_settled = abs(_turn(goal, pose)) < HEADING_TOLERANCE / 2
+        elif navigator.ticket == math.inf:
+            navigator.ticket, self._headway.standing = self.traffic.next_ticket(), 0.0
+            navigator.replan()
+        if guide.points.size:
+            self._headway.drive(guide.left(here))
+        if self._headway.waited < _PATIENCE or self._is_settled:
+            return self._misfit(pose)
+        names = _names(self.traffic.within(here, 5))
+        return f"the way is blocked by {names}" if names else "it gets no nearer to the goal"
+
+    def _wait_for_room(self, occupants: list[Other]) -> str:
+        self._rest()
+        self._headway.wait()
+        self._is_turning = False
+        patience = _PATIENCE if any(other.is_fixed for other in occupants) else _TAKEN_PATIENCE
+        is_worth_waiting = self._is_on_errand or self._navigator.is_dodging
+        if is_worth_waiting and self._headway.waited < patience:
+            return ""
+        return f"there is no room at the goal beside {_names(occupants)}"
+
+    def _misfit(self, pose: Pose) -> str:
+        target = self._errand.target if self._errand and self._is_on_errand else None
+        height = target.position[2] if target and target.position else pose.z
+        # For a goal on the floor, the pose may be that of a marker on top of the robot.
+        leeway = self._tolerance if height else max(self._tolerance, 2)
+        if abs(height - pose.z) <= leeway * self._radius:
+            return ""
+        side = "above" if height > pose.z else "below"
+        return (
+            f"the goal is {abs(height - pose.z):.3g} m {side} the robot, "
+            "and the follower drives on the floor alone"
+        )
+
+    def _is_in_place(self, goal: Destination) -> bool:
+        assert self._spot is not None
+        if abs(goal.point - self._here) > 0.97 * self._tolerance:
+            return False
+        is_held_up = self._headway.is_stalled and self._navigator.ticket < math.inf
+        precision = min(max(self._room / 3, 0.04), self._tolerance / 2)
+        is_close = abs(self._spot - self._here) < precision
+        return bool(self._is_turning or is_held_up or (is_close and not self._track.stamps))
+
+    def _steer(self, now: float, pose: Pose) -> Velocity | None:
+        track, navigator, goal = self._track, self._navigator, self._goal
+        if navigator.rank.ticket < math.inf:
+            confirmed = self.traffic.confirmed(self._here, now)
+            speed, turn = track.steer(self._here, pose.heading, confirmed, self._room)
+            return float(speed * self._radius), turn
+        if goal and not self._is_settled:
+            return (0.0, turn_rate(_turn(goal, pose))) if self._is_turning else STILL
+        return None
+
+    def _notice(self, now: float) -> Notice | None:
+        here, track, navigator = self._here, self._track, self._navigator
+        near = self.traffic.within(here, 3 + 3 * self._speed)
+        is_needed = any(
+            len(other.claim) > 1 and now - other.heard_at < _HEARTBEAT for other in near
+        )
+        rank, pause = navigator.rank, _QUIET_HEARTBEAT if self.traffic.is_quiet else _HEARTBEAT
+        if not (self._is_active or is_needed) and 0 <= now - self._told_at < pause:
+            return None
+        self._told_at = -math.inf if self._is_active else now
+        spot = None if navigator.is_dodging else self._spot
+        return Notice(
+            self._name,
+            now,
+            self.traffic.heard,
+            claim=self._places(corners_of(here, track.points[: len(track.stamps)])),
+            route=self._places(corners_of(here, navigator.route)[1:]),
+            ticket=None if rank.ticket == math.inf else int(rank.ticket),
+            chain=rank.chain,
+            goal=None if spot is None else self._places([spot])[0],
+            is_in_place=self._is_on_errand and self._is_turning and self._is_at_goal,
+        )
+
+    def _fail(self, reason: str) -> None:
+        self._failure = self._failure or (reason if self._is_on_errand else "")
+        self._stop()
+
+    def _start_afresh(self) -> None:
+        self._spot, self._is_turning, self._is_settled = None, False, False
+        self._headway.start_afresh()
+
+    def _stop(self) -> None:
+        self._goal = None
+        self._start_afresh()
+        self._guide.clear()
+        self._rest()
+
+    def _rest(self) -> None:
+        self._navigator.ticket = math.inf
+        if not self._navigator.is_dodging:
+            self._track.clear()
+
+    def _places(self, points: Iterable[complex]) -> tuple[Place, ...]:
+        return tuple((point.real * self._radius, point.imag * self._radius) for point in points)
+
+
+def _turn(goal: Destination, pose: Pose) -> float:
+    return 0.0 if goal.heading is None else math.remainder(goal.heading - pose.heading, math.tau)
+
+
+def _overlap(other: Other, goal: Destination) -> bool:
+    return other.goal is not None and abs(other.goal - goal.point) < 2
+
+
+def _names(others: Iterable[Other]) -> str:
+    return ", ".join(sorted(other.name for other in others if not other.is_gone)[:5])

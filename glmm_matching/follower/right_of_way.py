@@ -1,0 +1,214 @@
+"""Right of way: when a robot drives on, waits or makes room, and how much ground it claims.
+
+A robot drives only on its claim, once all who are near have confirmed it. So no delay can lead to
+contact. Ranks settle who goes first, and one that makes room borrows the rank of the other, so
+that a third makes room for it in turn.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+from glmm_matching.follower.detour import ASIDE, REACH, Door, aside, onward
+from glmm_matching.follower.ground import MARGIN, Ground, Walls
+from glmm_matching.follower.guide import Guide
+from glmm_matching.follower.lines import NOWHERE, STEP, Lines, first
+from glmm_matching.follower.track import Track
+from glmm_matching.follower.traffic import Other, Rank, Traffic
+
+_APART = 2 + MARGIN - 0.015
+"""Between two claims."""
+_IN_THE_WAY = 2.1
+"""From a lane."""
+_WAITING = 2.4
+"""From a lane, where a robot waits to cross it."""
+_ASKED = round(6 / STEP)
+"""Samples beyond the claim that others are asked to clear."""
+_HOLDING_BACK = round(1 / STEP)
+"""Samples before another's claim that are left to it, to get away."""
+
+
+@dataclass
+class _Dodge:
+    """Making room for another robot."""
+
+    pusher: str
+    spot: complex
+    """Where this robot was in its way."""
+    rank: Rank
+    door: Door | None = None
+    owner: Rank | None = None
+    """Of the robot that will park at the door."""
+    lanes: list[list[complex]] = field(default_factory=list)
+    """A cornered robot goes first, until it is off these. The last is the pusher's retreat."""
+    cornered_at: float = math.inf
+
+
+class RightOfWay:
+    def __init__(
+        self, name: str, walls: Walls, traffic: Traffic, guide: Guide, track: Track
+    ) -> None:
+        self._name, self._walls, self._traffic = name, walls, traffic
+        self._guide, self._track = guide, track
+        self._dodge: _Dodge | None = None
+        self._planned_at = -math.inf
+        self._obstacle: complex | None = None
+        self._impassable: Rank | None = None
+        """A robot with no refuge behind it either. Being shut in by it cannot be helped."""
+        self.ticket = math.inf
+        """Finite while the robot wants to follow its guide."""
+        self.route = NOWHERE
+        """Beyond the claim, what robots of lower rank are asked to clear."""
+
+    @property
+    def is_dodging(self) -> bool:
+        return self._dodge is not None
+
+    @property
+    def rank(self) -> Rank:
+        return self._dodge.rank if self._dodge else self._own_rank
+
+    @property
+    def _own_rank(self) -> Rank:
+        return Rank(self.ticket, 1, (self._name,))
+
+    def replan(self) -> None:
+        self._planned_at = -math.inf
+
+    def think(self, now: float, here: complex, reach: float, is_stalled: bool) -> None:
+        """Plan if need be, and claim up to `reach` of the track."""
+        others = self._traffic.within(here, reach + 1.5 * REACH)
+        self._review_dodge(here)
+        ground = self._ground(others)
+        if not self._dodge and self.ticket < math.inf:
+            self._drive_on(now, here, ground, reach, is_stalled)
+        if pusher := self._pusher(here, ground, is_stalled):
+            self._dodge = _Dodge(
+                pusher.name, self._track.claim_end(here), pusher.rank.lent_to(self._name)
+            )
+            self._track.clear()
+            self.replan()
+            ground = self._ground(others)
+        if self._dodge:
+            self._make_room(now, here, ground, self._dodge, is_stalled)
+        self._claim(now, here, ground, round(reach / STEP) + 1)
+
+    def _ground(self, others: list[Other]) -> Ground:
+        return Ground(self._walls, others, self._name, self.rank)
+
+    def _drive_on(
+        self, now: float, here: complex, ground: Ground, reach: float, is_stalled: bool
+    ) -> None:
+        track, guide, since = self._track, self._guide, now - self._planned_at
+        if not guide.points.size:
+            return
+        start, rest = track.claim_end(here), track.points[len(track.stamps) :]
+        is_whole = track.points.size and abs(track.points[-1] - guide.points[-1]) < 1e-6
+        if len(rest) <= _ASKED and not is_whole:
+            is_due = self._obstacle is None or since > 1
+        else:
+            is_crossed = ground.lanes.free_run(start, rest, _WAITING) < min(len(rest), _ASKED)
+            is_blocked = ground.firm.free_run(start, rest, _APART) < len(rest)
+            is_due = since > (1.5 if is_crossed or is_blocked else 4 if is_stalled else 1e9)
+        if not is_due:
+            return
+        way, self._planned_at = onward(ground, start, guide.points, reach + 8), now
+        track.continue_with(way.corners if way else [start])
+        self._obstacle = way.obstacle if way else start
+        if way is None:
+            guide.renew()
+        elif way.obstacle is not None and is_stalled and not ground.superiors:
+            guide.avoid(way.obstacle)
+
+    def _pusher(self, here: complex, ground: Ground, is_stalled: bool) -> Other | None:
+        """Return the robot to start making room for, unless driving on clears its way too."""
+        track, dodge = self._track, self._dodge
+        end, rest = track.claim_end(here), track.points[len(track.stamps) :]
+        if not ground.lanes.covers(end, _IN_THE_WAY):
+            return None
+        pushers = [o for o in ground.superiors if Lines([o.route]).covers(end, _IN_THE_WAY)]
+        pusher = min(pushers, key=lambda other: other.rank)
+        if dodge:
+            is_senior = pusher.rank.lent_to(self._name)[:2] < dodge.rank[:2]
+            return pusher if is_senior or dodge.lanes else None
+        way_out = first(ground.lanes.distance(rest) > ASIDE)
+        is_leaving = way_out < ground.firm.free_run(end, rest, _APART) and not is_stalled
+        return None if is_leaving else pusher
+
+    def _review_dodge(self, here: complex) -> None:
+        if not (dodge := self._dodge):
+            return
+        pusher = self._traffic.others[dodge.pusher]
+        if dodge.lanes:
+            if abs(pusher.position - dodge.lanes[-1][-1]) > 1:
+                dodge.lanes[-1].append(pusher.position)
+            is_over = not (self._track.points.size or Lines(dodge.lanes).covers(here, _IN_THE_WAY))
+        else:
+            dodge.rank, lane = pusher.rank.lent_to(self._name), Lines([pusher.route])
+            is_over = pusher.rank > self._own_rank or self._name in pusher.rank.chain
+            is_over |= pusher.rank.ticket == math.inf
+            is_over |= not (lane.covers(dodge.spot, _WAITING) or lane.covers(here, _IN_THE_WAY))
+        if is_over or pusher.is_fixed:
+            self._dodge = None
+            self._track.clear()
+            self.replan()
+
+    def _make_room(
+        self, now: float, here: complex, ground: Ground, dodge: _Dodge, is_stalled: bool
+    ) -> None:
+        track, since = self._track, now - self._planned_at
+        start, rest = track.claim_end(here), track.points[len(track.stamps) :]
+        lanes = Lines([*dodge.lanes, *(other.route for other in ground.superiors)])
+        is_wrong = lanes.covers(complex(rest[-1]) if rest.size else start, _IN_THE_WAY)
+        is_wrong |= ground.firm.free_run(start, rest, _APART) < len(rest)
+        if since < (0.5 if is_wrong else 4 if is_stalled and rest.size else 1e9):
+            return
+        pusher, guide = self._traffic.others[dodge.pusher], self._guide.points
+        home = complex(guide[-1]) if guide.size else dodge.spot
+        is_home_near = abs(home - start) < REACH
+        owner = self._traffic.others.get(dodge.rank.chain[0])
+        if owner and owner.goal is not None and owner.rank != self._impassable:
+            dodge.door = Door(owner.goal, home if is_home_near else owner.position)
+            dodge.owner = owner.rank
+        corners = aside(ground, start, lanes, home if is_home_near else start, dodge.door)
+        track.continue_with(corners or [start])
+        self._planned_at = now
+        dodge.cornered_at = math.inf if corners else min(dodge.cornered_at, now)
+        if now - dodge.cornered_at > 1.5:
+            self._break_out(dodge, ground, pusher)
+
+    def _break_out(self, dodge: _Dodge, ground: Ground, pusher: Other) -> None:
+        if dodge.lanes:
+            self._dodge, self._impassable = None, dodge.owner
+            return
+        ticket = min(other.rank.ticket for other in [pusher, *ground.superiors]) - 1
+        dodge.rank, dodge.cornered_at = Rank(ticket, 1, (self._name,)), math.inf
+        dodge.lanes = [*(other.route for other in ground.superiors), [pusher.position]]
+
+    def _claim(self, now: float, here: complex, ground: Ground, wanted: int) -> None:
+        track = self._track
+        points, held = track.points[: wanted + _ASKED], len(track.stamps)
+        if len(points) < held:
+            points = track.points[:held]
+        if not points.size:
+            self.route = NOWHERE
+            return
+        # Claims that were made at the same time can cross. Neither is used, and the lesser goes.
+        claims = Lines(other.claim for other in ground.others if not other.is_gone)
+        free = claims.free_run(here, points, _APART)
+        if free < held:
+            bodies = Lines(other.claim[:1] for other in ground.others if not other.is_gone)
+            kept = min(lines.free_run(here, points, _APART) for lines in (bodies, ground.firm))
+            held = held if kept >= held else max(kept - _HOLDING_BACK, 0)
+            track.claim(held, now)
+        end, allowed = track.claim_end(here), len(points)
+        if ground.lanes and not self._dodge:
+            distances = ground.lanes.distance(points[held:])
+            is_inside = ground.lanes.covers(end, _WAITING)
+            leaving = first(distances >= _WAITING) if is_inside else 0
+            allowed = held + leaving + first(distances[leaving:] < _WAITING)
+            if is_inside and not ground.lanes.covers(end, _IN_THE_WAY):
+                allowed = min(allowed, held + first(distances < _IN_THE_WAY))
+        unhindered = free if free == len(points) else free - _HOLDING_BACK
+        track.claim(max(held, min(wanted, allowed, unhindered)), now)
+        self.route = points[len(track.stamps) : min(allowed, len(track.stamps) + _ASKED)]
+        track.uncontested = free

@@ -1,0 +1,29 @@
+"""When a robot shares its pose: at each tick while it moves, and seldom at rest."""
+
+import math
+
+from glmm_matching.goals.pose_watchdog import pose_is_near
+from glmm_matching.model.pose import Pose
+
+PERIOD = 0.1
+
+_REST_PERIOD = 2.5
+_STILL = 0.03, 0.1
+"""Metres and radians. Less than this is taken for noise."""
+_COASTING = 0.5
+"""Seconds for which a robot counts as moving after each such step."""
+
+
+class PoseThrottle:
+    def __init__(self) -> None:
+        self._anchor: Pose | None = None
+        self._moved_at = self._shared_at = -math.inf
+
+    def is_due(self, pose: Pose, now: float) -> bool:
+        if self._anchor is None or not pose_is_near(pose, self._anchor, *_STILL):
+            self._anchor, self._moved_at = pose, now
+        is_moving = now - self._moved_at <= _COASTING
+        if not is_moving and now - self._shared_at < _REST_PERIOD - PERIOD / 2:
+            return False
+        self._shared_at = now
+        return True

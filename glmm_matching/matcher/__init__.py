@@ -1,0 +1,1 @@
+"""The matcher's side: membership, scheduling, rounding, the certificate and the status."""

@@ -1,0 +1,72 @@
+"""Why a problem no longer fits the fleet."""
+
+from enum import IntEnum
+
+from glmm_matching.matcher.membership import Membership
+from glmm_matching.protocol.problem import IDLE, Decision, MatchingProblem
+from glmm_matching.targets.lifecycle import TargetLifecycle
+from glmm_matching.targets.table import TargetRecord
+
+
+class Cause(IntEnum):
+    NONE = 0
+    WALK = 1
+    """Targets have moved a little."""
+    WORK = 2
+    """Targets have come or are done, or costs have changed. The answer would still be of use."""
+    REPLACEMENT = 3
+    """Targets have been replaced. The answer would send robots astray."""
+    MEMBERS = 4
+
+
+def cause_to_reopen(
+    problem: MatchingProblem, lifecycle: TargetLifecycle, membership: Membership
+) -> Cause:
+    if membership.members != problem.formulation.members:
+        return Cause.MEMBERS
+    return _cause_in_targets(problem, lifecycle, membership)
+
+
+def cause_to_open(
+    problem: MatchingProblem, decision: Decision, lifecycle: TargetLifecycle, membership: Membership
+) -> Cause:
+    # A decision outlives a restart, and a split that the station sees across.
+    if (
+        not membership.members.keys()
+        <= problem.formulation.members.keys()
+        <= {*membership.members, *membership.cut_off}
+    ):
+        return Cause.MEMBERS
+    pairs = zip(decision.problem.formulation.members, decision.certificate.choices, strict=True)
+    has_lapsed = any(k != IDLE and robot not in lifecycle.assignments for robot, k in pairs)
+    return max(
+        _cause_in_targets(problem, lifecycle, membership), Cause.WORK if has_lapsed else Cause.NONE
+    )
+
+
+def _cause_in_targets(
+    problem: MatchingProblem, lifecycle: TargetLifecycle, membership: Membership
+) -> Cause:
+    epoch = problem.formulation.costs_epoch
+    has_new_costs = any(report.outdated == epoch for report in membership.present.values())
+    cause = (
+        Cause.WORK
+        if has_new_costs or len(problem.records) != len(lifecycle.records)
+        else Cause.NONE
+    )
+    for old in problem.records:
+        if (new := lifecycle.records.get(old.target.name)) is not old:
+            cause = max(cause, _cause_in_record(old, new, lifecycle))
+    return cause
+
+
+def _cause_in_record(
+    old: TargetRecord, new: TargetRecord | None, lifecycle: TargetLifecycle
+) -> Cause:
+    if new is None:
+        return Cause.WORK if lifecycle.has_ended(old.target.name) else Cause.REPLACEMENT
+    if new.serial != old.serial:
+        return Cause.REPLACEMENT
+    if (new.banned, new.due) != (old.banned, old.due):
+        return Cause.WORK
+    return Cause.NONE if new.target.position == old.target.position else Cause.WALK

@@ -1,0 +1,68 @@
+"""Puts a decision in force. With a lease, a target is given only once its last robot has left."""
+
+from glmm_matching.matcher.config import MatcherConfig
+from glmm_matching.matcher.membership import Membership
+from glmm_matching.network.link import LEASE
+from glmm_matching.protocol.state import FleetState, Version
+from glmm_matching.targets.lifecycle import TargetLifecycle
+
+_MARGIN = 1.0
+
+
+class Handover:
+    def __init__(self, config: MatcherConfig, lifecycle: TargetLifecycle) -> None:
+        self.is_clear = True
+        """No robot that is out of reach can still be driving."""
+        self._config, self._lifecycle = config, lifecycle
+        self._absent_since: dict[str, float] = {}
+        self._choices: dict[str, str | None] = {}
+        self._leaving: list[str] = []
+        self._released_in: Version | None = None
+
+    @property
+    def is_under_way(self) -> bool:
+        return bool(self._leaving)
+
+    def begin(self, choices: dict[str, str | None], membership: Membership) -> None:
+        assignments, contested = self._lifecycle.assignments, set()
+        if self._config.solver.lease:
+            wanted = set(choices.values())
+            self._leaving = [
+                robot
+                for robot, assignment in assignments.items()
+                if robot in choices
+                and choices[robot] != assignment.target
+                and assignment.target in wanted
+            ]
+            contested = {assignments[robot].target for robot in self._leaving}
+        self._choices, self._released_in = choices, None
+        self.is_clear &= not self._leaving
+        self._lifecycle.assign(choices, self._reasons(membership), withheld=contested)
+
+    def tick(self, state: FleetState, membership: Membership, now: float) -> None:
+        if not self._config.solver.lease:
+            return
+        known = {
+            *self._lifecycle.assignments,
+            *(state.decision.problem.formulation.members if state.decision else ()),
+        }
+        absent = known - membership.present.keys()
+        self._absent_since = {name: self._absent_since.get(name, now) for name in absent}
+        # Beats that were under way when a piece broke off still cross it.
+        hop = max(self._config.delay, *(report.hop for report in membership.present.values()))
+        wait = LEASE + _MARGIN + 2 * len(absent) * hop
+        have_stopped = all(now - since > wait for since in self._absent_since.values())
+        if self._leaving:
+            self._released_in = version = self._released_in or state.version
+            reports = (
+                membership.present[name] for name in self._leaving if name in membership.present
+            )
+            if have_stopped and all(report.version >= version for report in reports):
+                self._leaving = []
+                choices = {r: name for r, name in self._choices.items() if r in membership.members}
+                self._lifecycle.assign(choices, self._reasons(membership))
+        self.is_clear = have_stopped and not self._leaving
+
+    def _reasons(self, membership: Membership) -> dict[str, str]:
+        out = (name for name in self._lifecycle.assignments if name not in membership.members)
+        return {name: membership.unavailable.get(name, f"{name} is out of reach") for name in out}

@@ -1,0 +1,50 @@
+"""What the lower_bounds prove: no assignment costs less than the cheapest one under them."""
+
+import math
+import sys
+from dataclasses import dataclass
+
+import numpy as np
+
+from glmm_matching.arrays import Array
+from glmm_matching.matcher.rounding import Shape, cheapest, picked
+from glmm_matching.protocol.problem import Choices
+
+_ROUNDING = 4 * sys.float_info.epsilon
+_NEGLIGIBLE = 1e-9
+"""The gap that is always accepted, as a share of the costs' size: their sum may well be 0."""
+_OUTLYING = 100.0
+
+
+@dataclass(frozen=True)
+class LowerBound:
+    choices: Choices
+    terms: Array
+    margin: float
+    """For the rounding errors in finding it."""
+
+    @staticmethod
+    def under(lower_bounds: Array, shape: Shape) -> "LowerBound | None":
+        choices = cheapest(lower_bounds, shape)
+        if choices is None:
+            return None
+        terms, finite = picked(lower_bounds, choices), lower_bounds[lower_bounds < math.inf]
+        size = np.abs(terms).sum() - lower_bounds.min(axis=1, initial=0).sum()
+        if shape.urgent:
+            size += len(lower_bounds) ** 2 * np.ptp(finite)
+        return LowerBound(choices, terms, _ROUNDING * len(lower_bounds) * float(size))
+
+    def excess(self, costs: Array) -> float:
+        """Return how far these costs are above the bound. Huge ones cancel exactly."""
+        return max(math.fsum([*costs.tolist(), *(-self.terms).tolist()]), 0.0)
+
+
+def allowance(costs: Array, tolerance: float, spread: float) -> float:
+    """Return the gap that is accepted. A few huge costs do not widen it for the rest."""
+    if not costs.size:
+        return 0.0
+    sizes = np.abs(costs)
+    usual = max(float(np.sort(sizes)[(sizes.size - 1) // 2]), spread)
+    regular = costs[sizes <= _OUTLYING * usual]
+    total = min(abs(math.fsum(regular)), abs(math.fsum(costs)))
+    return max(tolerance * total, _NEGLIGIBLE * float(np.abs(regular).sum()))

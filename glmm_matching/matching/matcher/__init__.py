@@ -1,1 +1,0 @@
-"""The matcher's side: the election, the roster, rounding and the certificate."""

@@ -1,1 +1,0 @@
-"""A robot's side: its costs, the dynamics in their two forms, and its offers."""

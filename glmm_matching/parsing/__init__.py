@@ -1,0 +1,1 @@
+"""Values from YAML and text, each with its file and line."""

@@ -1,0 +1,84 @@
+"""An agent node's part in a user's own convex problem."""
+
+import math
+import runpy
+import traceback
+
+from std_msgs.msg import Bool, Float64MultiArray
+
+from glmm_matching.agent.convex import ConvexAgent
+from glmm_matching.errors import InputError
+from glmm_matching.glmm import Gains, Problem, Status
+from glmm_matching.glmm.peer import TOLERANCE, Peer
+from glmm_matching.model.scenario import RobotSpec
+from glmm_matching.network.edges import Edges
+from glmm_matching.network.wave import Wave
+from glmm_matching.ros.agent.settings import AgentSettings
+from glmm_matching.ros.common import qos
+from glmm_matching.ros.common.node import FleetNode, new_boot
+
+
+def load_problem(path: str, robot: str) -> tuple[Problem, Gains | None, float]:
+    """Run the user's file, which defines `problem(robot)` and maybe `GAINS` and `TOLERANCE`."""
+    try:
+        names = runpy.run_path(path)
+        problem = names["problem"](robot) if "problem" in names else None
+    except Exception as error:  # the user's code may raise anything
+        lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == path]
+        place = f"{path}:{lines[-1]}" if lines else path
+        raise InputError(f"{place}: {type(error).__name__}: {error}") from error
+    gains, tolerance = names.get("GAINS"), names.get("TOLERANCE", TOLERANCE)
+    if not isinstance(problem, Problem):
+        raise InputError(f"{path}: must define problem(robot), which returns a Problem")
+    if not isinstance(gains, Gains | None):
+        raise InputError(f"{path}: GAINS must be a Gains")
+    if not (isinstance(tolerance, int | float) and 0 <= tolerance < math.inf):
+        raise InputError(f"{path}: TOLERANCE must be a number from 0, got {tolerance!r}")
+    return problem, gains, tolerance
+
+
+class ProblemRole:
+    def __init__(self, node: FleetNode, robot: RobotSpec, settings: AgentSettings) -> None:
+        self._settings, self._name, self._logger = settings, robot.name, node.get_logger()
+        self._problem, self._gains, self._tolerance = load_problem(settings.problem, robot.name)
+        topic = robot.topic("estimate")
+        self._estimates = node.create_publisher(Float64MultiArray, topic, qos.LATCHED)
+        self._verdicts = node.create_publisher(Bool, robot.topic("converged"), qos.LATCHED)
+        self.reset()
+
+    def reset(self) -> None:
+        neighbours = self._settings.neighbours
+        self._peer = Peer(self._name, neighbours, self._problem, self._gains, self._tolerance)
+        self.links = Edges(neighbours, new_boot())
+        self._radio = ConvexAgent(self._peer, self.links, self._settings.period)
+        self._announce()
+
+    @property
+    def waiting(self) -> str:
+        names = ", ".join(sorted(self._radio.misfits))
+        return names and f"the problem of {names} has another size, or only one of us has GAINS"
+
+    def facts(self) -> dict[str, object]:
+        ending = self._peer.ending
+        state = ending.name.lower().replace("_", " ") if ending else "solving"
+        return {"estimate": self._peer.x.round(6).tolist(), "state": state}
+
+    def tick(self, now: float) -> dict[str, Wave]:
+        waves = self._radio.tick(now)
+        has_changed = self._peer.ending is not self._announced
+        if has_changed or self._radio.is_working(now):
+            self._estimates.publish(Float64MultiArray(data=self._peer.x.tolist()))
+        if has_changed:
+            self._announce()
+        return waves
+
+    def on_wave(self, neighbour: str, wave: Wave, now: float) -> None:
+        self._radio.receive(neighbour, wave, now)
+
+    def _announce(self) -> None:
+        self._announced = ending = self._peer.ending
+        self._verdicts.publish(Bool(data=ending is Status.CONVERGED))
+        if ending is Status.CONVERGED:
+            self._logger.info(f"converged at z = {self._peer.x.tolist()}")
+        elif ending:
+            self._logger.error(f"stopped at z = {self._peer.x.tolist()}: {ending.value}")

@@ -1,0 +1,91 @@
+"""A ROS context and an executor, with the nodes on it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import rclpy
+from rclpy.clock import Clock, ClockType
+from rclpy.exceptions import NameValidationException
+from rclpy.parameter import Parameter
+from rclpy.signals import SignalHandlerOptions
+from rclpy.task import Future
+from rclpy.validate_namespace import validate_namespace
+
+from glmm_matching.errors import InputError
+from glmm_matching.ros.bringup.catalogue import node_class
+from glmm_matching.ros.bringup.spec import NodeSpec
+from glmm_matching.ros.common import sim_time
+from glmm_matching.ros.common.node import FleetNode
+
+try:
+    from rclpy.experimental import EventsExecutor as Executor  # takes a fifth of the CPU
+except ImportError:  # Humble, and early releases of Jazzy
+    from rclpy.executors import SingleThreadedExecutor as Executor
+
+Hosted = TypeVar("Hosted", bound=FleetNode)
+Self = TypeVar("Self", bound="Host")
+
+
+class Host:
+    def __init__(self, arguments: Sequence[str] = ()) -> None:
+        self.context = rclpy.Context()
+        try:
+            # rclpy's own handler would close the context before a follower could stop its robot.
+            rclpy.init(
+                args=list(arguments),
+                context=self.context,
+                signal_handler_options=SignalHandlerOptions.NO,
+            )
+        except RuntimeError as error:
+            raise InputError(f"ROS 2 does not start: {error}") from error
+        self.executor = Executor(context=self.context)
+        self.nodes: list[FleetNode] = []
+        self._sim_time: sim_time.SimTime | None = None
+
+    def add(self, kind: Callable[..., Hosted], **options: Any) -> Hosted:
+        try:
+            if namespace := options.get("namespace"):
+                # Only a node's own rule outranks one for the process, such as a launch may push.
+                namespace = f"/{namespace.removeprefix('/')}"
+                validate_namespace(namespace)
+                options["cli_args"] = ["--ros-args", "-r", f"__ns:={namespace}"]
+            node = kind(context=self.context, **options)
+        except NameValidationException as error:
+            raise InputError(str(error)) from error
+        self.nodes.append(node)
+        if node.get_parameter("use_sim_time").value:
+            self._share_sim_time(node)
+        self.executor.add_node(node)
+        return node
+
+    def start(self, spec: NodeSpec) -> Any:
+        """Add one of a scenario's nodes."""
+        return self.add(
+            node_class(spec.executable),
+            namespace=spec.namespace,
+            parameter_overrides=[Parameter(k, value=v) for k, v in spec.parameters.items()],
+            start_parameter_services=False,  # they would be most of what DDS has to discover
+        )
+
+    def spin(self, seconds: float) -> None:
+        self.executor.spin_until_future_complete(Future(), timeout_sec=seconds)
+
+    def _share_sim_time(self, node: FleetNode) -> None:
+        if self._sim_time is None:
+            self._sim_time = sim_time.SimTime(self.context)
+            steady = Clock(clock_type=ClockType.STEADY_TIME)
+            node.create_timer(sim_time.PERIOD, self._sim_time.advance, clock=steady)
+        self._sim_time.drive(node)
+
+    def __enter__(self: Self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        for node in self.nodes:
+            node.stop()
+        self.executor.shutdown()
+        for node in self.nodes:
+            node.destroy_node()
+        if self._sim_time:
+            self._sim_time.close()
+        self.context.try_shutdown()

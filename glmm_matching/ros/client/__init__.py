@@ -1,0 +1,1 @@
+"""Reaching a running fleet from a program."""

@@ -1,0 +1,46 @@
+"""The names of the fleet's own topics. Robots appear in them by their namespaces."""
+
+from dataclasses import dataclass
+
+from glmm_matching.model.scenario import DEFAULT_PREFIX
+
+OWN_MATCHER = "_matcher"
+"""The matcher on the robot at a link's other end. No robot's namespace starts like this."""
+_STATION = "_station"
+
+
+@dataclass(frozen=True)
+class Topics:
+    prefix: str
+
+    def of(self, name: str) -> str:
+        return f"/{self.prefix.strip('/')}/{name}"
+
+    def waves(self, sender: str, receiver: str, delayed: bool = False) -> str:
+        return self.of(f"waves/{sender}/{receiver}" + ("/delayed" if delayed else ""))
+
+    def mail(self, sender: str, receiver: str, delayed: bool = False) -> str:
+        """An end that is empty is the station."""
+        way = f"{sender or _STATION}/{receiver or _STATION}"
+        return self.of(f"mail/{way}" + ("/delayed" if delayed else ""))
+
+    def errands(self, robot: str) -> str:
+        """From a robot's agent to its goal publisher and its follower."""
+        return self.of(f"errands/{robot}")
+
+    def progress(self, robot: str) -> str:
+        """From its goal publisher to its agent."""
+        return self.of(f"progress/{robot}")
+
+    def driving(self, robot: str) -> str:
+        """From its follower to its goal publisher."""
+        return self.of(f"driving/{robot}")
+
+    def overruled(self, robot: str) -> str:
+        """From its goal publisher to its follower: go by goal_pose, for the agent is lost."""
+        return self.of(f"overruled/{robot}")
+
+    @property
+    def clicked_point(self) -> str:
+        """RViz's default belongs to the default fleet, or one click would move two."""
+        return "/clicked_point" if self.prefix == DEFAULT_PREFIX else self.of("clicked_point")

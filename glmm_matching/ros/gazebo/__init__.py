@@ -1,0 +1,1 @@
+"""Gazebo's world, robots and window for a scenario."""

@@ -1,0 +1,1 @@
+"""The goal publisher node."""

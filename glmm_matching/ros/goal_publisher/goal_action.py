@@ -1,0 +1,106 @@
+"""Goals as Nav2's action NavigateToPose.
+
+The action's three services are called directly. rclpy's ActionClient would unpack Nav2's hundred
+feedback messages a second, and cannot cancel a goal that was sent before a restart.
+"""
+
+import uuid
+from functools import partial
+from typing import Any
+
+from action_msgs.msg import GoalStatus
+from unique_identifier_msgs.msg import UUID
+
+from glmm_matching.errors import InputError
+from glmm_matching.goals.nav2_errors import CANCELLED, abort_reason
+from glmm_matching.goals.tracker import Attempt, GoalTracker
+from glmm_matching.model.scenario import RobotSpec
+from glmm_matching.ros.common.node import FleetNode
+from glmm_matching.ros.common.pose_source import PoseSource
+from glmm_matching.ros.goal_publisher.nav2_client import ActionService, Nav2Client, stamped
+from glmm_matching.ros.goal_publisher.settings import GoalPublisherSettings
+
+_MARK = b"glmm"
+"""Starts the id of each goal, so that a restarted node can cancel its own and no one else's."""
+_PREEMPTION = 0.5
+"""Seconds in which Nav2 drops a replaced goal by itself, without stopping the robot."""
+
+
+class GoalAction:
+    def __init__(
+        self, node: FleetNode, robot: RobotSpec, settings: GoalPublisherSettings, source: PoseSource
+    ) -> None:
+        try:
+            from nav2_msgs.action import NavigateToPose
+        except ImportError as error:
+            raise InputError(
+                f"goal_action needs the package nav2_msgs ({error}): install "
+                "ros-$ROS_DISTRO-nav2-msgs, or leave goal_action out to send goals on goal_pose"
+            ) from error
+        self._node, self._settings, self._kind = node, settings, NavigateToPose
+        self._source = source
+        self._name = name = robot.topic(settings.goal_action)
+        self._sender = ActionService(node, NavigateToPose.Impl.SendGoalService, name, "send_goal")
+        self._asker = ActionService(node, NavigateToPose.Impl.GetResultService, name, "get_result")
+        self._navigator = Nav2Client(node, name, lambda: self.trip.on_restart())
+        self._is_ready = False
+        self._sent: tuple[Attempt, bytes] | None = None
+        self.reset()
+
+    def reset(self) -> None:
+        self.trip = GoalTracker(self._settings.tolerance, by_topic=False)
+
+    @property
+    def waiting(self) -> str:
+        return "" if self._is_ready else f"waiting for the action server {self._name}"
+
+    def look(self, now: float) -> None:
+        self._navigator.look(now)
+        self._is_ready = self._sender.is_ready and self._asker.is_ready
+
+    def step(self, now: float) -> None:
+        pose = self._source.live_pose
+        if self._is_ready and (attempt := self.trip.due(now, pose, expects_answer=True)):
+            self._send(attempt)
+        if self._navigator.cancel(self._strays(now), now):
+            self.trip.on_cancel(now)
+
+    def stop(self) -> None:
+        goals = self._running()
+        if self._sent and self._sent[0].is_open:
+            goals.add(self._sent[1])
+        self._navigator.cancel_at_exit(goals)
+
+    def _running(self) -> set[bytes]:
+        return {goal for goal in self._navigator.running if goal.startswith(_MARK)}
+
+    def _strays(self, now: float) -> set[bytes]:
+        """Return the goals that this node or its forerunner has sent, and nobody wants."""
+        attempt = self.trip.attempt
+        if attempt is None or self._sent is None:
+            return self._running() if self.trip.has_order else set()
+        return self._running() - {self._sent[1]} if now - attempt.sent_at > _PREEMPTION else set()
+
+    def _send(self, attempt: Attempt) -> None:
+        identity = _MARK + uuid.uuid4().bytes[len(_MARK) :]
+        self._sent, goal_id = (attempt, identity), UUID(uuid=list(identity))
+        goal = self._kind.Goal(pose=stamped(attempt.pose, self._settings.frame))
+        self._sender.call(partial(self._on_answer, attempt, goal_id), goal_id=goal_id, goal=goal)
+
+    def _on_answer(self, attempt: Attempt, goal_id: UUID, answer: Any) -> None:
+        self.trip.on_answer(attempt, answer.accepted)
+        if answer.accepted:
+            self._asker.call(partial(self._on_result, attempt), goal_id=goal_id)
+
+    def _on_result(self, attempt: Attempt, answer: Any) -> None:
+        status, result, now = answer.status, answer.result, self._node.now()
+        if status == GoalStatus.STATUS_SUCCEEDED:
+            self.trip.on_success(attempt, now, self._source.live_pose)
+        elif status == GoalStatus.STATUS_CANCELED:
+            self.trip.on_failure(attempt, now, CANCELLED)
+        elif status == GoalStatus.STATUS_ABORTED:
+            # Older releases of nav2_msgs lack these fields.
+            code, message = getattr(result, "error_code", 0), getattr(result, "error_msg", "")
+            self.trip.on_failure(attempt, now, abort_reason(code, message))
+        elif attempt is self.trip.attempt:
+            self.trip.on_restart()  # the server does not know the goal that it had accepted

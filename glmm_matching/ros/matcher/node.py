@@ -1,0 +1,88 @@
+"""The matcher node: on every robot, of which one acts, or on a station."""
+
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticStatus
+
+from glmm_matching.consensus.replica import Outbox
+from glmm_matching.errors import InputError, suggestion
+from glmm_matching.matcher.matcher import Matcher
+from glmm_matching.model.status import State, Status
+from glmm_matching.network.edge import PERIOD
+from glmm_matching.protocol.messages import STATION, Packet
+from glmm_matching.ros.common.node import FleetNode, Lack, new_boot
+from glmm_matching.ros.common.packet_topics import PacketTopics
+from glmm_matching.ros.common.parameters import require_length
+from glmm_matching.ros.common.topics import OWN_MATCHER
+from glmm_matching.ros.matcher.inputs import MatcherInputs
+from glmm_matching.ros.matcher.outputs import MatcherOutputs
+from glmm_matching.ros.matcher.settings import MatcherSettings, config_of
+
+
+class MatcherNode(FleetNode):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("matcher", **options)
+        settings = self.declare(MatcherSettings)
+        robots, host = settings.robots, settings.robot or None
+        if not robots:
+            raise InputError("parameter 'robots' must name at least one robot")
+        if host and host not in robots:
+            raise InputError(f"parameter 'robot' is {host!r}; {suggestion(host, robots)}")
+        require_length("namespaces", settings.namespaces, 0, len(robots))
+        self.matcher = Matcher(config_of(settings), new_boot(), host)
+        self._lack = Lack()
+        self._mailbox = PacketTopics(
+            self, OWN_MATCHER if host else STATION, self._on_packet, self._drop
+        )
+        for name, namespace in zip(robots, settings.namespaces or robots, strict=True):
+            if host in (None, name):
+                self._mailbox.link(name, namespace, settings.relayed)
+        self._intake = MatcherInputs(self, settings.frame, lambda: self.matcher)
+        self._announcer = MatcherOutputs(self, settings.frame, self.matcher)
+        self.every(PERIOD, self._tick)
+        self.every(1.0, self._report_health)
+
+    def reset(self) -> None:
+        self.matcher = Matcher(self.matcher.config, new_boot(), self.matcher.host)
+        self._lack = Lack()
+        self._intake.reset()
+        self._announcer.reset(self.matcher)
+
+    def status(self) -> Status:
+        return self.matcher.status(self.now())
+
+    def _tick(self) -> None:
+        now = self.now()
+        self._intake.tick(now)
+        self._mailbox.send(self.matcher.tick(now))
+        self._announcer.publish(now)
+
+    def _on_packet(self, sender: str, packet: Packet, now: float) -> Outbox:
+        outbox = self.matcher.on_packet(sender, packet, now)
+        if self.matcher.post.log.newly_agreed:
+            self._announcer.publish(now)
+        return outbox
+
+    def _drop(self, reason: str) -> None:
+        self.matcher.post.dropped[reason] += 1
+
+    def _report_health(self) -> None:
+        if not self._announcer.is_speaking:
+            return
+        status = self.status()
+        awaited = "; ".join(status.awaited)
+        level = DiagnosticStatus.WARN if awaited else DiagnosticStatus.OK
+        if status.state is State.OVERDUE:
+            level = DiagnosticStatus.ERROR
+        facts = {
+            "state": status.state.value,
+            "cost": status.best.cost,
+            "gap": status.best.gap,
+            "awaited": awaited,
+            "cut off": ", ".join(status.cut_off),
+            **{f"dropped: {reason}": n for reason, n in self.matcher.post.dropped.items()},
+        }
+        self.diagnose("matcher", level, status.headline, facts)
+        line = "" if level == DiagnosticStatus.OK else f"{status.state.value}: {awaited}"
+        if self._lack.has_lasted(line):
+            self.get_logger().info(line.removesuffix(": "))

@@ -1,0 +1,1 @@
+"""The monitor node, which draws the fleet for RViz."""

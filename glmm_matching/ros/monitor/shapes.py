@@ -1,0 +1,117 @@
+"""What a picture is made of. Each shape becomes one RViz marker."""
+
+import math
+from collections.abc import Iterable, Iterator
+from enum import Enum, auto
+from typing import NamedTuple
+
+from glmm_matching import palette
+from glmm_matching.model.pose import Point
+from glmm_matching.palette import Colour
+from glmm_matching.ros.monitor import lettering
+from glmm_matching.ros.monitor.sheet import Sheet
+
+# Heights in pixels, which say what covers what. A map lies at zero.
+FLOOR, GRID, CARD, PADS, LINKS, LINES, ROBOTS, TEXT = -1.0, 0.3, 0.6, 1.2, 1.8, 2.4, 3.0, 12.0
+
+_MOST_DASHES = 20
+
+
+class Kind(Enum):
+    CUBE = auto()
+    CYLINDER = auto()
+    LINE_LIST = auto()
+    TEXT_VIEW_FACING = auto()
+
+
+class Line(NamedTuple):
+    start: Point
+    end: Point
+    colour: Colour
+    opacity: float = 1.0
+
+
+class Shape(NamedTuple):
+    layer: str
+    """The marker's namespace, which has a tick box in RViz."""
+    kind: Kind
+    at: Point
+    size: Point
+    colour: Colour
+    text: str = ""
+    lines: tuple[Line, ...] = ()
+    lasts: bool = False
+    """It stays in view when the monitor has stopped."""
+
+
+class Canvas:
+    """Collects shapes. Places and sides are in metres; heights, strokes and text in pixels."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet, self.pixel = sheet, sheet.pixel
+        self.shapes: list[Shape] = []
+
+    def slab(
+        self, layer: str, at: Point, level: float, sides: tuple[float, float], colour: Colour
+    ) -> None:
+        size = *sides, 0.1 * self.pixel
+        self.shapes.append(Shape(layer, Kind.CUBE, self._raised(at, level), size, colour))
+
+    def disc(self, layer: str, at: Point, radius: float, colour: Colour) -> None:
+        size = 2 * radius, 2 * radius, self.pixel
+        self.shapes.append(Shape(layer, Kind.CYLINDER, self._raised(at, ROBOTS), size, colour))
+
+    def strokes(self, layer: str, lines: Iterable[Line], level: float, width: float) -> None:
+        """With no lines, it still keeps the layer's tick box in RViz's list."""
+        at, size = self._raised((0.0, 0.0, 0.0), level), (width * self.pixel, 0.0, 0.0)
+        self.shapes.append(Shape(layer, Kind.LINE_LIST, at, size, palette.INK, lines=tuple(lines)))
+
+    def write(
+        self,
+        layer: str,
+        text: str,
+        at: Point,
+        height: float,
+        colour: Colour,
+        level: float = TEXT,
+        lasts: bool = False,
+    ) -> None:
+        x, y, lift = self.sheet.lifted(at[0], at[1], level)
+        # RViz makes a space half as wide as x.
+        size = 2 * lettering.SPACE * height * self.pixel, 0.0, height * self.pixel
+        place = x, y, at[2] + lift
+        self.shapes.append(
+            Shape(layer, Kind.TEXT_VIEW_FACING, place, size, colour, text, (), lasts)
+        )
+
+    def dashed(self, line: Line) -> Iterator[Line]:
+        length = math.dist(line.start, line.end)
+        count = 2 * min(int(length / (14 * self.pixel)), _MOST_DASHES) + 1
+        for index in range(0, count, 2):
+            yield line._replace(
+                start=_along(line, index / count), end=_along(line, (index + 1) / count)
+            )
+
+    def _raised(self, at: Point, level: float) -> Point:
+        return at[0], at[1], at[2] + level * self.pixel
+
+
+def chevron(at: Point, heading: float, radius: float, colour: Colour) -> list[Line]:
+    """Return an arrowhead within a circle, with its tip along the heading."""
+
+    def rim(turn: float, share: float) -> Point:
+        reach = share * radius
+        angle = heading + turn
+        return at[0] + reach * math.cos(angle), at[1] + reach * math.sin(angle), at[2]
+
+    return [Line(rim(turn, 0.6), rim(0, 0.75), colour) for turn in (2.0, -2.0)]
+
+
+def cross(at: Point, reach: float, colour: Colour) -> list[Line]:
+    x, y, z = at
+    return [Line((x - reach, y - up, z), (x + reach, y + up, z), colour) for up in (reach, -reach)]
+
+
+def _along(line: Line, share: float) -> Point:
+    x, y, z = (a + (b - a) * share for a, b in zip(line.start, line.end, strict=True))
+    return x, y, z

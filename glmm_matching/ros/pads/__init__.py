@@ -1,0 +1,1 @@
+"""The pads node, which shows the targets in Gazebo."""

@@ -1,1 +1,0 @@
-"""The nodes that run on a robot, and their parts. A station may run the matcher too."""

@@ -1,1 +1,0 @@
-"""Each node's parameters, and how a scenario sets them. Nothing here needs ROS."""

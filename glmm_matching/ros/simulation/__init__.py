@@ -1,1 +1,0 @@
-"""Stand-ins for real robots: the built-in simulator, Gazebo, and the demo."""

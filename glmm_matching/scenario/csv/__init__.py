@@ -1,0 +1,1 @@
+"""Robots, targets and costs from CSV files."""

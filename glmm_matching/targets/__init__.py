@@ -1,0 +1,1 @@
+"""The table of targets, their life cycle, and users' edits."""

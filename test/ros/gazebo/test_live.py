@@ -1,0 +1,104 @@
+"""The shipped map in the real Gazebo, through the real bridge. It takes a few minutes."""
+
+import json
+import math
+import re
+import shutil
+import subprocess
+from itertools import combinations
+
+import numpy as np
+import pytest
+from programs import PATIENCE
+
+from glmm_matching.maps.grid import load_map
+from glmm_matching.ros.common import qos
+from glmm_matching.ros.pads.models import Call
+from glmm_matching.scenario.load import load_scenario
+from glmm_matching.share import share_path
+
+from ..bringup.test_launch import assert_ends_cleanly, have_arrived, launch, record_places  # noqa: F401
+
+packages = pytest.importorskip("ament_index_python").get_packages_with_prefixes()
+if not (shutil.which("gz") and {"ros_gz_sim", "ros_gz_bridge"} <= packages.keys()):
+    pytest.skip("needs Gazebo, ros_gz_sim and ros_gz_bridge", allow_module_level=True)
+
+from std_msgs.msg import String  # noqa: E402
+from tf2_msgs.msg import TFMessage  # noqa: E402
+from visualization_msgs.msg import MarkerArray  # noqa: E402
+
+OFFICE = load_scenario(share_path("config/office.yaml"))
+FIRST_PADS = {target.name: target.position[:2] for target in OFFICE.targets}
+
+
+def output(command):
+    return subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE).stdout
+
+
+def control(request):
+    assert "true" in output(Call("control", "WorldControl", request).command(PATIENCE / 2))
+
+
+def pads():
+    text = output(["gz", "topic", "-e", "-n", "1", "-t", "/world/fleet/pose/info"])
+    found = re.findall(r'name: "target-(\w+)"\s+id: \d+\s+position {\s+x: (\S+)\s+y: (\S+)', text)
+    return {name: (float(x), float(y)) for name, x, y in found}
+
+
+def drive_without_contact(rig, places, goals):
+    grid, radius = load_map(OFFICE.map), OFFICE.drive.radius
+    rows, columns = grid.closed.nonzero()
+    walls, gaps = grid.to_world(columns + 0.5 + 1j * (rows + 0.5)), []
+
+    def have_parked():
+        newest = [heard[-1] for heard in places.values() if heard]
+        gaps.extend(math.dist(a, b) - 2 * radius for a, b in combinations(newest, 2))
+        for place in newest:
+            away = walls - complex(*place)
+            sides = np.maximum(np.abs([away.real, away.imag]) - grid.resolution / 2, 0)
+            gaps.append(np.hypot(*sides).min() - radius)
+        return have_arrived(places, goals, within=OFFICE.drive.tolerance)
+
+    rig.wait(have_parked, patience=4 * PATIENCE)
+    print(f"least gap: {min(gaps):.3f} m")
+    assert min(gaps) > 0
+
+
+def test_the_office_is_driven_paused_edited_and_reset(rig, launch):  # noqa: F811
+    program = launch("gazebo", scenario=OFFICE.source, headless=True)
+    places, links = record_places(rig, OFFICE), rig.record(TFMessage, "/tf", qos.RELIABLE)
+    results, statuses = rig.record_json("/glmm/assignment"), rig.record_json("/glmm/status")
+    views = rig.record(MarkerArray, "/glmm/markers", convert=lambda a: [m.text for m in a.markers])
+
+    def shows(words):
+        return views and any(words in text for text in views[-1])
+
+    goals = rig.wait(lambda: results)[0]["goals"]
+    control("pause: true")
+    rig.wait(lambda: shows("stands still"))
+    rig.wait_for_more(views, 40)  # longer than a neighbour may be silent
+    control("pause: false")
+    drive_without_contact(rig, places, goals)
+    rig.wait(lambda: shows("The fleet has arrived"))
+    assert len(goals) == len(OFFICE.robots)
+    assert {status["epoch"] for status in statuses if status["best"]["certified"]} == {
+        statuses[-1]["epoch"]
+    }
+    frames = {(t.header.frame_id, t.child_frame_id) for link in links for t in link.transforms}
+    assert frames == {("map", f"{robot.name}/base_link") for robot in OFFICE.robots}
+
+    moved = {"name": "mail", "position": [1.2, 3.4]}
+    brief = {"name": "desk", "position": FIRST_PADS["desk"], "dwell": 1}
+    edit = {"add": [moved, brief, {"name": "new", "position": [2.5, 3.5]}]}
+    rig.publish("/glmm/edit", String(data=json.dumps(edit)))
+    wanted = FIRST_PADS | {"mail": (1.2, 3.4), "new": (2.5, 3.5)}
+    del wanted["desk"]
+    rig.wait(lambda: pads() == wanted)
+
+    control("reset {all: true}")
+    starts = {robot.name: robot.position for robot in OFFICE.robots}
+    rig.wait(lambda: have_arrived(places, starts, within=0.1))
+    drive_without_contact(rig, places, goals)
+    rig.wait(lambda: shows("The fleet has arrived") and pads() == FIRST_PADS)
+    assert program.output.count("process started") == len(OFFICE.robots) + 3
+    assert_ends_cleanly(program)
