@@ -9,10 +9,15 @@ from glmm_matching.model.target import Target
 from glmm_matching.parsing.value import Value
 from glmm_matching.scenario.places import TARGET_COLUMNS, read_target
 
+_KEYS = ("name", "position", *TARGET_COLUMNS)
+
 
 def command(options: Namespace) -> int:
     target = _target(options)
-    name, fields = target.name, {k: v for k, v in vars(target).items() if v is not None}
+    name, fields = (
+        target.name,
+        {k: v for k, v in vars(target).items() if k in _KEYS and v is not None},
+    )
     with connect(options, edits=True) as fleet:
         before = fleet.ready_for_edit()
         fleet.edit({"add": [fields]}, name, lambda status: _is_taken(target, before, status))

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from glmm_matching.model.pose import Point
-from glmm_matching.model.target import Target
+from glmm_matching.model.target import Stop, Target
 
 DEFAULT_PREFIX = "/glmm"
 PRESETS = ("fast", "paper")
@@ -29,10 +29,13 @@ class Wiring:
     follower: bool = False
     goal_action: str = ""
     base_frame: str = "base_link"
+    battery_topic: str = ""
 
 
 @dataclass(frozen=True)
 class RobotSpec:
+    """A robot, as the scenario describes it."""
+
     name: str
     namespace: str
     position: Point | None = None
@@ -42,6 +45,8 @@ class RobotSpec:
     costs: dict[str, float] | None = None
     """By target name, in place of distances."""
     wiring: Wiring = Wiring()
+    capabilities: tuple[str, ...] = ()
+    home: Stop | None = None
 
     def topic(self, name: str) -> str:
         """Return the full name of one of this robot's topics."""
@@ -58,16 +63,24 @@ class RobotSpec:
 
 @dataclass(frozen=True)
 class Network:
+    """Which robots talk to each other, and the faults of a simulated radio."""
+
     edges: tuple[tuple[str, str], ...] = ()
     delay: tuple[float, float] = (0.0, 0.0)
     jitter: float = 0.0
     loss: float = 0.0
     seed: int = 0
     matcher_link: str = "direct"
+    range: float = math.inf
+    bandwidth: float = math.inf
+    mtu: int = 0
+    is_adaptive: bool = False
+    return_to_contact: bool = False
 
     @property
     def is_perfect(self) -> bool:
-        return not (self.delay[1] or self.jitter or self.loss)
+        is_limited = self.range < math.inf or self.bandwidth < math.inf
+        return not (self.delay[1] or self.jitter or self.loss or is_limited)
 
     def neighbours(self, robot: str) -> list[str]:
         return [b if a == robot else a for a, b in self.edges if robot in (a, b)]
@@ -75,6 +88,8 @@ class Network:
 
 @dataclass(frozen=True)
 class Solver:
+    """How the fleet comes to a decision."""
+
     preset: str = "fast"
     tolerance: float = 0.001
     timeout: float = 300.0
@@ -96,7 +111,17 @@ class Drive:
 
 
 @dataclass(frozen=True)
+class Battery:
+    """The levels, as shares of a full charge, at which a robot stops and resumes work."""
+
+    low: float = 0.2
+    charged: float = 0.9
+
+
+@dataclass(frozen=True)
 class Scenario:
+    """A fleet, its first targets and its settings, read and checked."""
+
     robots: tuple[RobotSpec, ...]
     targets: tuple[Target, ...]
     network: Network = Network()
@@ -108,6 +133,8 @@ class Scenario:
     """The absolute path of a Nav2 map file."""
     source: str = field(default="scenario", compare=False)
     """The file that it came from, for messages."""
+    name: str = ""
+    battery: Battery = Battery()
 
     @property
     def has_cost_matrix(self) -> bool:

@@ -74,6 +74,7 @@ def updated(section: Section, fields: Mapping[str, Value], readers: Readers) -> 
 
 def read_network(entry: Value, robots: Sequence[str]) -> Network:
     fields = entry.mapping("network", ("topology", "edges", *NETWORK))
+    topology = ""
     if "edges" not in fields:
         topology = fields.get("topology", Value("auto", "")).choice("topology", graph.TOPOLOGIES)
         edges = [(robots[i], robots[j]) for i, j in graph.topology(topology, len(robots))]
@@ -81,7 +82,7 @@ def read_network(entry: Value, robots: Sequence[str]) -> Network:
         raise fields["edges"].error("give either 'edges' or 'topology', not both")
     else:
         edges = _read_edges(fields["edges"], robots)
-    return updated(Network(edges=tuple(edges)), fields, NETWORK)
+    return updated(Network(edges=tuple(edges), is_adaptive=topology == "auto"), fields, NETWORK)
 
 
 def read_pair(entry: Value, what: str, *kinds: tuple[str, Sequence[str]]) -> tuple[str, str]:
