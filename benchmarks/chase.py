@@ -42,7 +42,7 @@ def _chase(case: Case, speed: float) -> tuple[float, float]:
         fleet.run(_PERIOD)
         goals = [robot.executor.goal for robot in fleet.robots.values()]
         if all(goal.target for goal in goals):
-            names = list(fleet.matcher.post.log.state.table.records)
+            names = list(fleet.matcher.state.dispatch.table.records)
             choices = np.array([names.index(goal.target.name) for goal in goals])
             robots = np.array([complex(x, y) for x, y, _ in fleet.positions.values()])
             costs = np.abs(robots[:, None] - places)

@@ -11,7 +11,7 @@ from glmm_matching.model.edit import Edit
 from glmm_matching.model.scenario import Scenario
 from glmm_matching.network import codec
 from glmm_matching.network.wave import Wave
-from glmm_matching.sim.fleet import Fleet, Message
+from glmm_matching.sim.fleet import Message, SimulatedFleet
 from glmm_matching.sim.solve import wait_until_held
 
 _WARM_UP = 15.0
@@ -24,9 +24,9 @@ def wire_size(message: Message) -> int:
     return message.encode().nbytes if isinstance(message, Wave) else len(codec.pack(message))
 
 
-def waiting_fleet(scenario: Scenario) -> Fleet:
+def waiting_fleet(scenario: Scenario) -> SimulatedFleet:
     """Return the fleet up and running, but with no targets yet."""
-    fleet = Fleet(scenario)
+    fleet = SimulatedFleet(scenario)
     fleet.config = replace(fleet.config, targets=(), has_cost_matrix=False)
     for machine in list(fleet.matchers):
         fleet.start(machine)
@@ -35,7 +35,7 @@ def waiting_fleet(scenario: Scenario) -> Fleet:
 
 
 class Meter:
-    def __init__(self, fleet: Fleet) -> None:
+    def __init__(self, fleet: SimulatedFleet) -> None:
         self.bytes: Counter[tuple[str, str]] = Counter()
         self.step_times: list[float] = []
         fleet.tap = self._count
@@ -59,13 +59,15 @@ def run(case: Case) -> Run:
     scenario = case.scenario()
     fleet, costs = waiting_fleet(scenario), cost_matrix(scenario)
     meter, matcher, started = Meter(fleet), fleet.matcher, fleet.now
-    log, idle = matcher.post.log, matcher.post.log.state.decision
+    idle = matcher.state.dispatch.decision
     fleet.edit(Edit(add=scenario.targets))
-    if not fleet.run(scenario.solver.timeout, until=lambda: log.state.decision is not idle):
+    if not fleet.run(
+        scenario.solver.timeout, until=lambda: matcher.state.dispatch.decision is not idle
+    ):
         return Run(math.inf, math.inf)
     decision, lower_bounds = (
-        log.state.decision,
-        matcher.leader.office.scheduler.certifier.lower_bounds,
+        matcher.state.dispatch.decision,
+        matcher.dispatcher.scheduler.certifier.lower_bounds,
     )
     assert len(decision.problem.formulation.members) == case.robots
     wait_until_held(fleet, decision, scenario.solver.timeout)

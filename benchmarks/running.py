@@ -14,7 +14,7 @@ from benchmarks.product import Meter, wire_size
 from benchmarks.tables import figure, heading, row, spread
 from glmm_matching.network.wave import Wave
 from glmm_matching.scenario.load import load_scenario
-from glmm_matching.sim.fleet import Fleet
+from glmm_matching.sim.fleet import SimulatedFleet
 from glmm_matching.sim.solve import solve
 
 _SECONDS = 20
@@ -40,7 +40,9 @@ def _steps(targets: int, neighbours: int) -> tuple[list[float], int]:
         kind: [{"name": f"{kind[0]}{i}", "position": rng.uniform(0, 100, 2)} for i in range(count)]
         for kind, count in (("robots", neighbours + 1), ("targets", targets))
     }
-    fleet = Fleet(load_scenario(data | {"network": {"topology": "complete", "delay": 0.25}}))
+    fleet = SimulatedFleet(
+        load_scenario(data | {"network": {"topology": "complete", "delay": 0.25}})
+    )
     meter, sizes = Meter(fleet), {0}
     fleet.tap = lambda _, __, m: sizes.add(wire_size(m) if isinstance(m, Wave) else 0)
     while fleet.now < _SECONDS:

@@ -41,7 +41,7 @@ def _by_the_fleet(scenario: Scenario, targets: list[Target]) -> list[str]:
     added, longest, held = 0, 0.0, []
     waiting: dict[str, float] = {}
     while len(held) < _CHECKS:
-        table = fleet.matcher.post.log.agreed.table
+        table = fleet.matcher.committed.dispatch.table
         for ending in table.endings:
             longest = max(longest, fleet.now - waiting.pop(ending.target.name, fleet.now))
         if fresh := targets[added : table.counts.done + _BACKLOG]:

@@ -25,13 +25,13 @@ class Dynamics(ABC):
     smoothing = 1.0
 
     def __init__(
-        self, problem: MatchingProblem, robot: str, row: Array | None, links: Edges
+        self, problem: MatchingProblem, robot: str, row: Array | None, edges: Edges
     ) -> None:
         self.form: PriceForm | PaperForm | None = None
         """None until there is a unit. Costs that all tie give none."""
         self.prices = np.zeros(len(problem.records))
         """A running average."""
-        self._problem, self._robot, self._row, self._links = problem, robot, row, links
+        self._problem, self._robot, self._row, self._edges = problem, robot, row, edges
         self._units: dict[str, float] = {}
         self._age = 0.0
         self._informed_for = 0.0
@@ -39,16 +39,16 @@ class Dynamics(ABC):
         self._offers = 0
 
     def on_wave(self, neighbour: str, wave: Wave, now: float) -> None:
-        form, links = self.form, self._links
+        form, edges = self.form, self._edges
         agent, scale = (form.agent, form.scale) if form else (None, 1.0)
-        is_used = links.receive(neighbour, wave, now, agent, scale)
+        is_used = edges.receive(neighbour, wave, now, agent, scale)
         self._is_informed = self._is_informed or (is_used and bool(wave.values.any()))
-        if is_used or (form is None and wave.epoch == links.epoch and wave.values.size):
+        if is_used or (form is None and wave.epoch == edges.epoch and wave.values.size):
             self._units[neighbour] = schedule.limited(wave.scale)
 
     def step(self, period: float, hop: float, now: float) -> dict[str, Wave]:
-        links, h = self._links, self._step_length(period, hop)
-        up = [name for name, end in links.ends.items() if end.is_up(now)]
+        edges, h = self._edges, self._step_length(period, hop)
+        up = edges.working(now)
         self._agree_on_unit([self._units[name] for name in up if name in self._units], h)
         self._age += h
         form = self.form
@@ -56,8 +56,8 @@ class Dynamics(ABC):
         if self._is_informed or form is None or not up or self._age > self.stall:
             self._informed_for += h
         if form is None:
-            return links.heartbeats(now)
-        waves = links.step(form.agent, form, h, now, up, form.scale)
+            return edges.heartbeats(now)
+        waves = edges.step(form.agent, form, h, now, form.scale)
         if self._row is not None:
             self.prices += self.smoothing * (form.prices() - self.prices)
         return waves
@@ -78,11 +78,11 @@ class FastDynamics(Dynamics):
     form: PriceForm | None
 
     def __init__(
-        self, problem: MatchingProblem, robot: str, row: Array | None, links: Edges
+        self, problem: MatchingProblem, robot: str, row: Array | None, edges: Edges
     ) -> None:
-        super().__init__(problem, robot, row, links)
+        super().__init__(problem, robot, row, edges)
         robots = len(problem.formulation.members)
-        self._schedule = plan = schedule.Schedule.of(robots, len(links.ends))
+        self._schedule = plan = schedule.Schedule.of(robots, edges.degree)
         self.wait, self.period, self.smoothing = plan.wait, plan.period, plan.smoothing
         self.stall = schedule.stall(robots, "fast")
         if row is not None and (spread := schedule.spread(with_idling(problem, row), robots)):
@@ -99,9 +99,7 @@ class FastDynamics(Dynamics):
             self._start(schedule.typical(theirs))
 
     def _start(self, unit: float) -> None:
-        self.form = PriceForm(
-            self._problem, self._row, len(self._links.ends), schedule.limited(unit)
-        )
+        self.form = PriceForm(self._problem, self._row, self._edges.ports, schedule.limited(unit))
         self.prices[:] = 0
 
 
@@ -112,9 +110,9 @@ class PaperDynamics(Dynamics):
     _FIELD = 100.0
 
     def __init__(
-        self, problem: MatchingProblem, robot: str, row: Array | None, links: Edges
+        self, problem: MatchingProblem, robot: str, row: Array | None, edges: Edges
     ) -> None:
-        super().__init__(problem, robot, row, links)
+        super().__init__(problem, robot, row, edges)
         self.wait, self.stall = (
             4.0 * len(problem.records),
             schedule.stall(len(problem.records), "paper"),
@@ -133,7 +131,7 @@ class PaperDynamics(Dynamics):
     def _start(self, unit: float) -> None:
         members = list(self._problem.formulation.members)
         member = members.index(self._robot) if self._robot in members else 0
-        self.form = PaperForm(len(members), member, self._row, len(self._links.ends), unit)
+        self.form = PaperForm(len(members), member, self._row, self._edges.ports, unit)
 
 
 PRESETS: dict[str, type[Dynamics]] = {"fast": FastDynamics, "paper": PaperDynamics}

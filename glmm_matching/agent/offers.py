@@ -11,7 +11,7 @@ import numpy as np
 
 from glmm_matching.arrays import Array
 from glmm_matching.protocol import schedule
-from glmm_matching.protocol.messages import Offer
+from glmm_matching.protocol.offer import Offer
 
 _SHOWN = 3
 _TIE = 0.01

@@ -76,7 +76,7 @@ class _Run:
         while True:
             status, poses = self._advance(), demo.poses()
             done, failed = done | status.done, failed | status.failed
-            busy = shift.at_work(demo.matcher.post.log.agreed, poses)
+            busy = shift.at_work(demo.matcher.committed.dispatch, poses)
             if status.state is State.CERTIFIED:
                 decided_at = demo.elapsed
                 is_over = not busy and demo.is_at_rest
@@ -92,7 +92,7 @@ class _Run:
     def report(self, outcome: Outcome) -> bool:
         """Say how the work has ended, and return whether every target was reached."""
         demo, say = self._demo, self._job.progress.say
-        status, plan = demo.status(), demo.matcher.post.log.agreed
+        status, plan = demo.status(), demo.matcher.committed.dispatch
         missed = shift.missed(plan, has_map=bool(self._job.scenario.map))
         for name, reason in outcome.failed.items():
             say(f"gave up on {name}: {reason}")

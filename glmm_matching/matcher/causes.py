@@ -48,7 +48,7 @@ def _cause_in_targets(
     problem: MatchingProblem, lifecycle: TargetLifecycle, membership: Membership
 ) -> Cause:
     epoch = problem.formulation.costs_epoch
-    has_new_costs = any(report.outdated == epoch for report in membership.present.values())
+    has_new_costs = any(report.work.outdated == epoch for report in membership.present.values())
     cause = (
         Cause.WORK
         if has_new_costs or len(problem.records) != len(lifecycle.records)

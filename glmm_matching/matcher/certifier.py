@@ -8,7 +8,7 @@ import numpy as np
 from glmm_matching.arrays import Array
 from glmm_matching.matcher.lower_bound import LowerBound, allowance
 from glmm_matching.matcher.rounding import Shape, cheapest, most_places, picked
-from glmm_matching.protocol.messages import Offer
+from glmm_matching.protocol.offer import Offer
 from glmm_matching.protocol.problem import IDLE, Choices, MatchingProblem
 
 

@@ -85,7 +85,7 @@ def _pins(
         robot: assignment.target
         for robot, assignment in lifecycle.assignments.items()
         if robot in members
-        and (reports[robot].feedback.assignment, reports[robot].feedback.stage)
+        and (reports[robot].work.feedback.assignment, reports[robot].work.feedback.stage)
         == (assignment.number, Stage.ARRIVED)
         and (record := lifecycle.records[assignment.target]).target.dwell is not None
         and record.serial == assignment.serial

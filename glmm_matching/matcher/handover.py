@@ -3,7 +3,8 @@
 from glmm_matching.matcher.config import MatcherConfig
 from glmm_matching.matcher.membership import Membership
 from glmm_matching.network.link import LEASE
-from glmm_matching.protocol.state import FleetState, Version
+from glmm_matching.protocol.dispatch import DispatchState
+from glmm_matching.protocol.state import Version
 from glmm_matching.targets.lifecycle import TargetLifecycle
 
 _MARGIN = 1.0
@@ -39,7 +40,9 @@ class Handover:
         self.is_clear &= not self._leaving
         self._lifecycle.assign(choices, self._reasons(membership), withheld=contested)
 
-    def tick(self, state: FleetState, membership: Membership, now: float) -> None:
+    def tick(
+        self, state: DispatchState, version: Version, membership: Membership, now: float
+    ) -> None:
         if not self._config.solver.lease:
             return
         known = {
@@ -53,7 +56,7 @@ class Handover:
         wait = LEASE + _MARGIN + 2 * len(absent) * hop
         have_stopped = all(now - since > wait for since in self._absent_since.values())
         if self._leaving:
-            self._released_in = version = self._released_in or state.version
+            self._released_in = version = self._released_in or version
             reports = (
                 membership.present[name] for name in self._leaving if name in membership.present
             )

@@ -1,48 +1,27 @@
 """The matcher whose ballot the fleet follows. It acts while most of the fleet is with it."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import replace
 
 from glmm_matching.consensus import election
 from glmm_matching.consensus.replica import Post
 from glmm_matching.matcher import health
 from glmm_matching.matcher.config import MatcherConfig
+from glmm_matching.matcher.dispatcher import Dispatcher
 from glmm_matching.matcher.membership import Membership, MembershipTracker
-from glmm_matching.matcher.scheduler import Scheduler
 from glmm_matching.network.link import SILENCE
 from glmm_matching.patches import difference
-from glmm_matching.protocol.state import NO_VERSION, Electorates, FleetState, StateDelta, Version
+from glmm_matching.protocol.state import NO_VERSION, Electorates, StateDelta, Version
 from glmm_matching.targets.edit_handler import EditHandler
-from glmm_matching.targets.lifecycle import TargetLifecycle
 from glmm_matching.targets.proposals import Proposal
 from glmm_matching.timing import Periodic
-
-
-class Office:
-    """What a leader has while it acts."""
-
-    def __init__(
-        self,
-        config: MatcherConfig,
-        state: FleetState,
-        new_number: Callable[[], int],
-        begun_at: float,
-        now: float,
-    ) -> None:
-        self.lifecycle = lifecycle = TargetLifecycle(state.table, new_number)
-        self.clerk = EditHandler(lifecycle, config.target_names, config.check)
-        self.scheduler = Scheduler(config, lifecycle, new_number, begun_at, now)
-        if state.source != config.source:
-            for name in list(lifecycle.records):
-                lifecycle.remove(name, "the matcher has started with another scenario")
-            lifecycle.put(config.targets)
 
 
 class Leader:
     def __init__(self, config: MatcherConfig, ballot: int, post: Post, host: str | None) -> None:
         self.ballot = ballot
-        self.office: Office | None = None
+        self.office: Dispatcher | None = None
         self._config, self._post = config, post
         self._contacts = config.robots if host is None else (host,)
         self._tracker = MembershipTracker(config)
@@ -80,9 +59,15 @@ class Leader:
         if not self._is_quorum(membership.present):
             self.office = None
         elif self.office is None and self._is_informed(membership, now):
-            self.office = Office(
-                self._config, state, self._numbers.__next__, self._first_heard_at, now
+            self.office = Dispatcher(
+                self._config, state.dispatch, self._numbers.__next__, self._first_heard_at, now
             )
+            lifecycle = self.office.lifecycle
+            self._edits = EditHandler(lifecycle, self._config.target_names, self._config.check)
+            if state.source != self._config.source:
+                for name in list(lifecycle.records):
+                    lifecycle.remove(name, "the matcher has started with another scenario")
+                lifecycle.put(self._config.targets)
         self._commit()
         return True
 
@@ -96,31 +81,19 @@ class Leader:
         proposals, self._proposals = self._proposals, []
         if office is None:
             return
-        state, lifecycle, scheduler = log.state, office.lifecycle, office.scheduler
+        state = log.state
         for proposal in proposals:
-            office.clerk.take(proposal, now)
-        lifecycle.hear({name: report.feedback for name, report in membership.present.items()}, now)
-        for name, reason in membership.unavailable.items():
-            # One that only waits for its costs drives on, until the others decide without it.
-            if name in membership.resting or membership.present[name].unavailable:
-                lifecycle.release(name, reason)
-        lifecycle.review(lambda target: scheduler.able(target, membership), now)
-        step = scheduler.step(state, membership, now)
-
+            self._edits.take(proposal, now)
+        published = log.agreed.dispatch.table.counts.events
+        dispatch = office.step(state.dispatch, state.version, membership, published, now)
         version = self.ballot, state.version[1] + 1
-        view = health.while_acting(self._config, membership, scheduler, lifecycle, state.health)
+        view = health.while_acting(self._config, membership, office.scheduler.has_begun)
         nothing = StateDelta(state.version, version)
         change = replace(
             nothing,
-            delta=lifecycle.post(log.agreed.table.counts.events),
+            dispatch=dispatch,
             health=None if view == state.health else view,
-            robots=difference(
-                state.robots, health.robots(self._config, membership, lifecycle.table)
-            ),
-            certificate=step.certificate,
-            closes=step.closes,
-            formulation=step.formulation,
-            asks={} if step.formulation or step.closes else difference(state.asks, step.asks),
+            robots=None if state.robots else {name: name for name in self._config.robots},
             links=difference(state.links, health.links(membership, state.links)),
             electorates=self._next_electorates(version),
             source=None if state.source == self._config.source else self._config.source,

@@ -12,13 +12,14 @@ from glmm_matching.consensus import election
 from glmm_matching.consensus.replica import Outbox, Post
 from glmm_matching.matcher import health, status
 from glmm_matching.matcher.config import MatcherConfig
+from glmm_matching.matcher.dispatcher import Dispatcher
 from glmm_matching.matcher.leader import Leader
 from glmm_matching.model.status import State, Status
 from glmm_matching.model.target import Target
 from glmm_matching.network.edge import HEARTBEAT
 from glmm_matching.network.link import MATCHER_SILENCE, SILENCE
 from glmm_matching.protocol.messages import Packet
-from glmm_matching.protocol.state import NO_VERSION, FleetHealth
+from glmm_matching.protocol.state import NO_VERSION, FleetHealth, FleetState
 from glmm_matching.targets.proposals import EditRequest, ProposalQueue
 from glmm_matching.timing import Periodic
 
@@ -41,6 +42,18 @@ class Matcher:
         self._watching_since: float | None = None
 
     @property
+    def state(self) -> FleetState:
+        return self.post.log.state
+
+    @property
+    def committed(self) -> FleetState:
+        return self.post.log.agreed
+
+    @property
+    def dispatcher(self) -> Dispatcher | None:
+        return self.leader.office if self.leader else None
+
+    @property
     def is_acting(self) -> bool:
         return self.leader is not None and self.leader.office is not None
 
@@ -54,7 +67,7 @@ class Matcher:
 
     def set_targets(self, targets: Sequence[Target], stamp: int, now: float) -> None:
         """Ask for these nameless targets to replace the fleet's."""
-        self.inbox.add_list(stamp, targets, self.post.log.state.table, now)
+        self.inbox.add_list(stamp, targets, self.post.log.state.dispatch.table, now)
 
     def edit(self, request: EditRequest) -> None:
         self.inbox.add_edit(request)
@@ -95,7 +108,9 @@ class Matcher:
             state = replace(
                 state,
                 health=health.without_a_majority(config, membership, has_begun),
-                robots=health.robots(config, membership, state.table),
+                dispatch=replace(
+                    state.dispatch, robots=status.robot_statuses(membership, state.dispatch.table)
+                ),
                 links=health.links(membership, {}),
             )
             host = host if leader.office else None
@@ -104,21 +119,10 @@ class Matcher:
                 replace(state, health=FleetHealth(State.WAITING, ("no matcher acts",))),
                 None,
             )
-        found = status.status_of(state, config, host)
-        if not (leader and leader.office):
-            return found
-        found = replace(found, links=health.links(leader.membership, {}))
-        scheduler = leader.office.scheduler
-        certifier = scheduler.certifier
-        if not (
-            state.is_open
-            and state.problem
-            and certifier
-            and certifier.problem.records is state.problem.records
-        ):
-            return found
-        best = status.so_far(certifier, config.robots, now - scheduler.opened_at)
-        return replace(found, best=best, shares=status.shares(certifier))
+        office = leader and leader.office
+        if leader and office:
+            state = replace(state, links=health.links(leader.membership, {}))
+        return status.build_status(state, config, host, office.scheduler if office else None, now)
 
     def _stand(self, now: float) -> None:
         robots, last = self.config.robots, self.post.beacon.ballot
@@ -140,7 +144,7 @@ class Matcher:
         is_heard = self.is_acting or self.follows_one_that_acts(now)
         if not is_heard or log.agreed.version != log.committed:
             return False
-        inbox.settle(log.agreed.table)
+        inbox.settle(log.agreed.dispatch.table)
         has_waited = now - self._petitioned_at >= _PETITIONING[0 if inbox.has_news else 1]
         if not has_waited or (proposal := inbox.proposal()) is None:
             return False

@@ -30,6 +30,8 @@ class Membership:
     resting: tuple[str, ...]
     depth: int
     """Hops to the farthest."""
+    robots: tuple[str, ...]
+    """All that belong to the fleet, present or not."""
 
 
 class MembershipTracker:
@@ -47,7 +49,7 @@ class MembershipTracker:
             return "robot"
         if stamp <= self._stamps.get(name, (0, 0, 0)):
             return "stale"
-        if not report.waiting:
+        if not report.work.waiting:
             self._waiting_since.pop(name, None)
         elif name not in self._waiting_since:
             self._waiting_since[name] = now
@@ -64,7 +66,7 @@ class MembershipTracker:
             if (name in state.health.resting if (told := self._told(name)) is None else told)
         )
         # A robot that restarts is without a pose for a moment, and should keep its target.
-        grace = SILENCE_TIMEOUT if state.problem else 0.0
+        grace = SILENCE_TIMEOUT if state.dispatch.problem else 0.0
         unavailable = {
             name: reason
             for name, report in present.items()
@@ -81,6 +83,7 @@ class MembershipTracker:
             self._deaf(present, now),
             resting,
             depth,
+            self._config.robots,
         )
 
     def _told(self, name: str) -> bool | None:
@@ -90,7 +93,7 @@ class MembershipTracker:
         if report.robot in resting:
             return f"{report.robot} has been taken out of the fleet"
         has_waited = self._waiting_since.get(report.robot, math.inf) <= due_at
-        return report.unavailable or (report.waiting if has_waited else "")
+        return report.work.unavailable or (report.work.waiting if has_waited else "")
 
     def _reach(self, next_door: Collection[str]) -> tuple[set[str], bool, int]:
         reports, expected = self.reports, set(next_door)

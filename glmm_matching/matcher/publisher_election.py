@@ -81,7 +81,7 @@ class PublisherElection:
         return next(n for n, holds in enumerate(roles) if holds), rank, self._boot
 
     def _new_events(self, state: FleetState) -> list[tuple[int, Event]]:
-        leader, table = self._matcher.leader, state.table
+        leader, table = self._matcher.leader, state.dispatch.table
         last = table.counts.events
         if self._events is None:
             is_own = leader is not None and state.version[0] == leader.ballot
@@ -92,7 +92,7 @@ class PublisherElection:
         ]
 
     def _new_result(self, state: FleetState, now: float) -> Result | None:
-        matcher, decision = self._matcher, state.decision
+        matcher, decision = self._matcher, state.dispatch.decision
         if state.version[0] != matcher.post.beacon.ballot or not matcher.follows_one_that_acts(now):
             return None
         is_first, epoch = (
@@ -101,7 +101,10 @@ class PublisherElection:
         )
         is_new, self._decision = epoch != self._decision, epoch
         # One that was made before this node spoke is told only if it still fits the fleet.
-        is_outdated = is_first and (state.is_open or state.health.state is State.WAITING)
+        is_outdated = is_first and (
+            state.dispatch.is_open
+            or (state.health.state or state.dispatch.health.state) is State.WAITING
+        )
         if decision is None or not is_new or is_outdated:
             return None
         return status.decided(decision, matcher.config.robots)

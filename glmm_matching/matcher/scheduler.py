@@ -12,6 +12,7 @@ from glmm_matching.matcher.handover import Handover
 from glmm_matching.matcher.membership import Membership
 from glmm_matching.model.status import State
 from glmm_matching.network.edge import PERIOD, SILENCE_TIMEOUT
+from glmm_matching.protocol.dispatch import DispatchState
 from glmm_matching.protocol.problem import (
     IDLE,
     Certificate,
@@ -21,7 +22,7 @@ from glmm_matching.protocol.problem import (
     MatchingProblem,
 )
 from glmm_matching.protocol.schedule import REFERENCE_HOP, stall
-from glmm_matching.protocol.state import FleetState
+from glmm_matching.protocol.state import Version
 from glmm_matching.targets.lifecycle import TargetLifecycle
 from glmm_matching.targets.tracking import NOISE
 
@@ -71,10 +72,12 @@ class Scheduler:
             return ""
         return f"the paper preset cannot take {robots} robots for {targets} targets"
 
-    def step(self, state: FleetState, membership: Membership, now: float) -> Step:
+    def step(
+        self, state: DispatchState, version: Version, membership: Membership, now: float
+    ) -> Step:
         step, problem, decision = Step(asks=state.asks), state.problem, state.decision
-        self._handover.tick(state, membership, now)
-        is_whole = len(membership.members) + len(membership.cut_off) == len(self._config.robots)
+        self._handover.tick(state, version, membership, now)
+        is_whole = len(membership.members) + len(membership.cut_off) == len(membership.robots)
         self.has_begun = bool(problem) or (is_whole and now - self._begun_at > SILENCE_TIMEOUT)
         if problem and state.is_open:
             cause = cause_to_reopen(problem, self._lifecycle, membership)
@@ -112,13 +115,13 @@ class Scheduler:
 
     def _may_open(self, has_decided: bool, membership: Membership, now: float) -> bool:
         config = self._config
-        known_out = [name for name, report in membership.present.items() if report.unavailable]
+        known_out = [name for name, report in membership.present.items() if report.work.unavailable]
         named = {*membership.members, *membership.resting, *membership.deaf, *known_out}
         has_waited = now - self._begun_at >= config.solver.patience
         return (
             bool(membership.members)
             and membership.is_complete
-            and (has_decided or has_waited or len(named) == len(config.robots))
+            and (has_decided or has_waited or len(named) == len(membership.robots))
             and not self.refusal(membership)
             and self._handover.is_clear
         )
@@ -126,7 +129,7 @@ class Scheduler:
     def _work_on(
         self,
         problem: MatchingProblem,
-        state: FleetState,
+        state: DispatchState,
         membership: Membership,
         cause: Cause,
         now: float,
@@ -140,7 +143,7 @@ class Scheduler:
             self._posed_at = None
         certifier.problem = problem
         for name in formulation.members:
-            offer = membership.present[name].offer
+            offer = membership.present[name].work.offer
             if offer and offer.costs_epoch == formulation.costs_epoch:
                 certifier.hear(name, offer)
         if not certifier.has_heard_all:

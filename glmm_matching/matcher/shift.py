@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Collection
 
 from glmm_matching.model.status import Activity
-from glmm_matching.protocol.state import FleetState
+from glmm_matching.protocol.dispatch import DispatchState
 
 
-def at_work(state: FleetState, mobile: Collection[str]) -> list[str]:
+def at_work(state: DispatchState, mobile: Collection[str]) -> list[str]:
     """Return those of the mobile robots that are driving, or standing out a dwell."""
     records, assignments = state.table.records, state.table.assignments
     holders = Counter(
@@ -25,7 +25,7 @@ def at_work(state: FleetState, mobile: Collection[str]) -> list[str]:
     ]
 
 
-def missed(state: FleetState, has_map: bool) -> list[str]:
+def missed(state: DispatchState, has_map: bool) -> list[str]:
     """Return the targets that are left, and should have been reached.
 
     That some places stay empty, because robots are few or barred, is the scenario's own wish.

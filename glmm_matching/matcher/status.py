@@ -6,10 +6,14 @@ from collections.abc import Sequence
 
 from glmm_matching.matcher.certifier import Certifier
 from glmm_matching.matcher.config import MatcherConfig
-from glmm_matching.model.status import Result, State, Status
+from glmm_matching.matcher.membership import Membership
+from glmm_matching.matcher.scheduler import Scheduler
+from glmm_matching.model.goal import Stage
+from glmm_matching.model.status import Activity, Result, RobotStatus, State, Status
+from glmm_matching.protocol.dispatch import DispatchState
 from glmm_matching.protocol.problem import IDLE, Choices, Decision, MatchingProblem
-from glmm_matching.protocol.state import NO_VERSION, FleetState
-from glmm_matching.targets.table import TargetRecord
+from glmm_matching.protocol.state import FleetState
+from glmm_matching.targets.table import TargetRecord, TargetTable
 
 
 def decided(decision: Decision, robots: Sequence[str]) -> Result:
@@ -40,24 +44,36 @@ def shares(certifier: Certifier) -> dict[str, dict[str, float]]:
     }
 
 
-def status_of(state: FleetState, config: MatcherConfig, matcher: str | None) -> Status:
-    table, health, decision = state.table, state.health, state.decision
-    is_standing = not state.is_open and health.state in (State.CERTIFIED, State.SPLIT)
+def build_status(
+    fleet: FleetState,
+    config: MatcherConfig,
+    matcher: str | None,
+    scheduler: Scheduler | None,
+    now: float,
+) -> Status:
+    """Return the status. The acting matcher's `scheduler` adds how far an open problem has come."""
+    state, health, robots = fleet.dispatch, fleet.health, tuple(fleet.robots) or config.robots
+    table, decision, overall = state.table, state.decision, health.state or state.health.state
+    is_standing = not state.is_open and overall in (State.CERTIFIED, State.SPLIT)
+    best, z = decided(decision, robots) if decision and is_standing else Result(), {}
+    certifier, problem = scheduler and scheduler.certifier, state.problem if state.is_open else None
+    if scheduler and certifier and problem and certifier.problem.records is problem.records:
+        best, z = so_far(certifier, robots, now - scheduler.opened_at), shares(certifier)
     holders = Counter(assignment.target for assignment in table.assignments.values())
     endings = [ending for ending in table.endings if ending.target.name not in table.records]
     return Status(
-        state=health.state,
-        awaited=health.awaited,
+        state=overall,
+        awaited=health.awaited + state.health.awaited,
         cut_off=health.cut_off,
         epoch=state.problem.formulation.epoch if state.problem else 0,
-        targets=config.targets if state.version == NO_VERSION else table.targets,
-        best=decided(decision, config.robots) if decision and is_standing else Result(),
-        shares={},
-        links=state.links,
+        targets=config.targets if not fleet.robots else table.targets,
+        best=best,
+        shares=z,
+        links=fleet.links,
         matcher=matcher,
         robots=state.robots,
         waiting={
-            name: _why_it_waits(record, state, config)
+            name: _why_it_waits(record, state, overall, config)
             for name, record in table.records.items()
             if holders[name] < record.target.demand
         },
@@ -65,10 +81,43 @@ def status_of(state: FleetState, config: MatcherConfig, matcher: str | None) -> 
         failed={ending.target.name: ending.reason for ending in endings if not ending.robots},
         done_count=table.counts.done,
         failed_count=table.counts.failed,
+        warnings=health.warnings,
     )
 
 
-def _why_it_waits(record: TargetRecord, state: FleetState, config: MatcherConfig) -> str:
+def robot_statuses(membership: Membership, table: TargetTable) -> dict[str, RobotStatus]:
+    return {name: _robot(name, membership, table) for name in membership.robots}
+
+
+def _robot(name: str, membership: Membership, table: TargetTable) -> RobotStatus:
+    assignment = table.assignments.get(name)
+    if name not in membership.present:
+        reason = (
+            "it is heard, but hears nothing" if name in membership.deaf else "it is out of reach"
+        )
+        return RobotStatus(Activity.ABSENT, assignment.target if assignment else None, reason)
+    if name in membership.unavailable:
+        return RobotStatus(
+            Activity.UNAVAILABLE,
+            assignment.target if assignment else None,
+            membership.unavailable[name],
+        )
+    if assignment is None:
+        return RobotStatus(Activity.IDLE)
+    feedback = membership.present[name].work.feedback
+    if feedback.assignment != assignment.number:
+        return RobotStatus(Activity.DRIVING, assignment.target)
+    if (
+        feedback.stage is Stage.ARRIVED
+        and assignment.serial == table.records[assignment.target].serial
+    ):
+        return RobotStatus(Activity.ARRIVED, assignment.target)
+    return RobotStatus(Activity.DRIVING, assignment.target, feedback.reason)
+
+
+def _why_it_waits(
+    record: TargetRecord, state: DispatchState, overall: State, config: MatcherConfig
+) -> str:
     if record.target.name in state.health.closed_to_all:
         if config.map:
             return "no robot has a way to it, or may take it"
@@ -77,7 +126,7 @@ def _why_it_waits(record: TargetRecord, state: FleetState, config: MatcherConfig
         return "; ".join(
             f"{robot} failed at it: {record.failures.get(robot)}" for robot in record.banned
         )
-    if state.health.state is not State.CERTIFIED:
+    if overall is not State.CERTIFIED:
         return "the fleet has yet to decide"
     return "no robot that may take it is free"
 

@@ -11,7 +11,10 @@ class EventKind(Enum):
     FAILED = "failed"
     """With a robot: it has failed at the target. Without: the target is given up."""
     RELEASED = "released"
+    ACCEPTED = "accepted"
     REJECTED = "rejected"
+    REMOVED = "removed"
+    DROPPED = "dropped"
 
 
 @dataclass(frozen=True)
@@ -20,3 +23,7 @@ class Event:
     robot: str | None
     target: str | None
     reason: str = ""
+    id: str = ""
+    """Of the edit that it answers."""
+    stop: int | None = None
+    """Where the robot has arrived, counted from 0."""

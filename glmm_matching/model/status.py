@@ -82,6 +82,10 @@ class Status:
     """The targets that were given up last, with the reasons."""
     done_count: int = 0
     failed_count: int = 0
+    warnings: tuple[str, ...] = ()
+    """What is amiss, though the fleet may go on."""
+    fleet: str = ""
+    """The scenario's name."""
 
     @property
     def pairs(self) -> dict[str, dict[str, float]]:

@@ -1,7 +1,7 @@
 """All of an agent's edges, joined to its ports."""
 
 from collections import Counter
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 
 from glmm_matching.glmm.agent import AgentState, LocalTerms
 from glmm_matching.network.edge import HEARTBEAT, EdgeEnd
@@ -22,6 +22,18 @@ class Edges:
         self.epoch = 0
         self._ports = {name: port for port, name in enumerate(neighbours)}
         self._pulse, self._rare_pulse = Periodic(HEARTBEAT), Periodic(4 * HEARTBEAT)
+
+    @property
+    def degree(self) -> int:
+        return len(self.ends)
+
+    @property
+    def ports(self) -> int:
+        """How many ports an agent needs for these edges."""
+        return len(self.ends)
+
+    def working(self, now: float) -> list[str]:
+        return [name for name, end in self.ends.items() if end.is_up(now)]
 
     def receive(
         self, neighbour: str, wave: Wave, now: float, agent: AgentState | None, scale: float = 1.0
@@ -45,13 +57,10 @@ class Edges:
         terms: LocalTerms,
         h: float,
         now: float,
-        partners: Container[str],
         scale: float = 1.0,
     ) -> dict[str, Wave]:
-        """Step the agent, coupled to those partners whose edges work, and return its waves."""
-        agent.ports.connect(
-            [name in partners and end.is_up(now) for name, end in self.ends.items()]
-        )
+        """Step the agent, coupled to the neighbours whose edges work, and return its waves."""
+        agent.ports.connect([end.is_up(now) for name, end in self.ends.items()])
         waves = agent.implicit_step(terms, h)
         return {
             name: end.send(now, self.epoch, scale, values.ravel())

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from glmm_matching.arrays import Array
+from glmm_matching.protocol.offer import WorkReport
 from glmm_matching.protocol.state import NO_VERSION, FleetState, StateDelta, Version
-from glmm_matching.targets.feedback import Feedback
 from glmm_matching.targets.proposals import Proposal
 
 STATION = ""
@@ -17,24 +16,6 @@ def matcher_on(robot: str) -> str:
 
 
 @dataclass(frozen=True)
-class Offer:
-    """All that a robot has shown of its costs for one problem. It includes its earlier offers."""
-
-    costs_epoch: int
-    closed: tuple[int, ...] = ()
-    far: tuple[int, ...] = ()
-    """The targets that cost it over a thousand times as much as the others."""
-    lower_bounds: Array | None = None
-    """No target costs it less than this. None until the dynamics have run for a while."""
-    costs: tuple[tuple[int, float], ...] = ()
-    """The exact costs of the targets that the dynamics have singled out."""
-    spread: float = 0.0
-    """Roughly how much its cheapest targets differ."""
-    shares: tuple[tuple[int, float], ...] = ()
-    """Its larger z, coarsely, for people to watch."""
-
-
-@dataclass(frozen=True)
 class Report:
     robot: str
     boot: int
@@ -44,18 +25,11 @@ class Report:
     """The loss on each edge that works both ways."""
     hop: float
     """Seconds for news to reach a neighbour and be used."""
-    offer: Offer | None = None
-    feedback: Feedback = field(default_factory=Feedback)
+    work: WorkReport = field(default_factory=WorkReport)
     unanswering: tuple[str, ...] = ()
     """The neighbours that it hears, and that do not hear it."""
-    waiting: str = ""
-    """What it lacks to work out its costs, in words."""
-    unavailable: str = ""
-    """Why it must not get a target."""
     resting: bool | None = None
     """What a user last told it, since it started."""
-    outdated: int = 0
-    """The costs epoch whose row its planner has since changed."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """The robots and the matchers in virtual time: the same objects that the nodes drive."""
 
-import heapq
 import random
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -13,11 +12,14 @@ from glmm_matching.consensus.replica import Outbox
 from glmm_matching.maps.paths import planner_for
 from glmm_matching.matcher.config import MatcherConfig
 from glmm_matching.matcher.matcher import Matcher
+from glmm_matching.matcher.publisher_election import PublisherElection
 from glmm_matching.model.edit import Edit
+from glmm_matching.model.event import Event
 from glmm_matching.model.pose import Point
 from glmm_matching.model.scenario import Scenario
-from glmm_matching.model.status import Status
+from glmm_matching.model.status import Result, Status
 from glmm_matching.model.target import Target
+from glmm_matching.network.delay_queue import DelayQueue
 from glmm_matching.network.edge import PERIOD
 from glmm_matching.network.impairment import Impairment
 from glmm_matching.network.wave import Wave
@@ -29,7 +31,7 @@ SECOND_STATION = "\n"
 """One that was started by mistake. It shares the first one's links."""
 
 
-class Fleet:
+class SimulatedFleet:
     """Each machine, a robot or a station, has its own clock and its own timers."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -43,7 +45,13 @@ class Fleet:
         self.matchers: dict[str, Matcher] = {}
         """By machine."""
         self._random = random.Random(scenario.network.seed)
-        self._events: list[tuple[float, int, Callable[..., None], tuple[Any, ...]]] = []
+        self.events: list[tuple[float, int, Event]] = []
+        """All that were published, with their times and numbers. One may come twice."""
+        self.results: list[Result] = []
+        self.bytes = 0
+        """All that has crossed the radio."""
+        self.publishers: dict[str, PublisherElection] = {}
+        self._queue: DelayQueue[tuple[Callable[..., None], tuple[Any, ...]]] = DelayQueue()
         self._order = count()
         self._clocks = {name: self._random.uniform(0, 1e6) for name in self.periods}
         self._paths = planner_for(scenario)
@@ -105,11 +113,15 @@ class Fleet:
         if name not in self.positions or self.config.over_edges:
             host = name if name in self.positions else None
             self.matchers[name] = matcher = Matcher(self.config, self._boot(), host)
+            self.publishers[name] = PublisherElection(
+                matcher, id(matcher) % 2**31, self.clock(name)
+            )
             self.schedule(self._random.uniform(0, PERIOD), self._tick_matcher, name, matcher)
 
     def kill(self, name: str) -> None:
         self.robots.pop(name, None)
         self.matchers.pop(name, None)
+        self.publishers.pop(name, None)
 
     def clock(self, name: str) -> float:
         return self.now + self._clocks[name]
@@ -117,8 +129,8 @@ class Fleet:
     def run(self, seconds: float, until: Callable[[], object] = lambda: False) -> bool:
         """Go on for this long, but stop after the first event that makes `until` true."""
         end = self.now + seconds
-        while self._events and self._events[0][0] <= end:
-            self.now, _, action, arguments = heapq.heappop(self._events)
+        for time, (action, arguments) in self._queue.due_with_times(end):
+            self.now = time
             action(*arguments)
             if until():
                 return True
@@ -131,8 +143,12 @@ class Fleet:
         for seconds in self.links[sender, receiver].transits():
             self.schedule(seconds, self._deliver, sender, receiver, message)
 
+    def occupy(self, sender: str, receiver: str, size: int) -> None:
+        """Count a message of another topic that crosses the radio."""
+        self.bytes += size
+
     def schedule(self, seconds: float, action: Callable[..., None], *arguments: Any) -> None:
-        heapq.heappush(self._events, (self.now + seconds, next(self._order), action, arguments))
+        self._queue.put(self.now + seconds, (action, arguments))
 
     def _boot(self) -> int:
         return self._random.randrange(1, 2**31)
@@ -148,7 +164,17 @@ class Fleet:
     def _tick_matcher(self, machine: str, matcher: Matcher) -> None:
         if self.matchers.get(machine) is matcher:
             self._send_from_matcher(matcher, matcher.tick(self.clock(machine)))
+            self._publish(machine)
             self.schedule(self.periods[machine], self._tick_matcher, machine, matcher)
+
+    def _publish(self, machine: str) -> None:
+        publisher, now = self.publishers[machine], self.clock(machine)
+        news = publisher.news(now)
+        self.results += [news.result] if news.result else []
+        self.events += [(self.now, number, event) for number, event in news.events]
+        if claim := publisher.due_claim(now):
+            for other, listener in self.publishers.items():
+                listener.hear(claim, self.clock(other))
 
     def _send_from_robot(self, name: str, outbox: Outbox) -> None:
         for receiver, packet in outbox:
@@ -177,3 +203,5 @@ class Fleet:
     def _deliver_to_matcher(self, machine: str, sender: str, packet: Packet) -> None:
         if matcher := self.matchers.get(machine):
             self._send_from_matcher(matcher, matcher.on_packet(sender, packet, self.clock(machine)))
+            if matcher.post.log.newly_agreed:
+                self._publish(machine)

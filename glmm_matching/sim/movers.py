@@ -6,11 +6,11 @@ from collections.abc import Callable
 from glmm_matching.model.goal import Progress, Stage
 from glmm_matching.model.pose import Point
 from glmm_matching.model.target import Target
-from glmm_matching.sim.fleet import Fleet
+from glmm_matching.sim.fleet import SimulatedFleet
 
 
 class Movers:
-    def __init__(self, fleet: Fleet, speed: float, period: float = 0.2) -> None:
+    def __init__(self, fleet: SimulatedFleet, speed: float, period: float = 0.2) -> None:
         self.distance = 0.0
         self.obstacle: Callable[[str, Target], str] = lambda robot, target: ""
         """Says why a robot fails at a target, if it does."""

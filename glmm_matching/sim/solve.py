@@ -2,27 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
+from glmm_matching.matcher.matcher import Matcher
 from glmm_matching.matcher.status import decided
 from glmm_matching.model.scenario import Scenario
 from glmm_matching.model.status import Result, State, Status
 from glmm_matching.network.edge import PERIOD
 from glmm_matching.protocol.problem import Decision
-from glmm_matching.sim.fleet import Fleet
+from glmm_matching.sim.fleet import SimulatedFleet
 
 
 def solve(scenario: Scenario, watch: Callable[[Status], None] = lambda status: None) -> Result:
     """Run until an assignment is certified or the time is up. `watch` is shown each tick."""
-    fleet, opened_at = Fleet(scenario), None
+    fleet, opened_at = SimulatedFleet(scenario), None
     while True:
         matcher = fleet.matcher
-        log = matcher.post.log
-        has_opened = opened_at is not None
-        fleet.run(PERIOD, until=lambda: log.state.decision if has_opened else log.state.problem)  # noqa: B023
-        if opened_at is None and log.state.problem:
+        fleet.run(PERIOD, until=partial(_has_moved_on, matcher, opened_at is not None))
+        if opened_at is None and matcher.state.dispatch.problem:
             opened_at = fleet.now
         status = fleet.status()
-        if (decision := log.state.decision) and opened_at is not None:
+        if (decision := matcher.state.dispatch.decision) and opened_at is not None:
             result = decided(decision, fleet.config.robots)
             if fleet.config.over_edges:
                 wait_until_held(fleet, decision, scenario.deadline)
@@ -33,14 +33,20 @@ def solve(scenario: Scenario, watch: Callable[[Status], None] = lambda status: N
             return status.best
 
 
-def wait_until_held(fleet: Fleet, decision: Decision, seconds: float) -> None:
+def _has_moved_on(matcher: Matcher, has_opened: bool) -> object:
+    state = matcher.state.dispatch
+    return state.decision if has_opened else state.problem
+
+
+def wait_until_held(fleet: SimulatedFleet, decision: Decision, seconds: float) -> None:
     """Run until every member has this decision, or a later one."""
     before = {
-        name: fleet.robots[name].state.decision for name in decision.problem.formulation.members
+        name: fleet.robots[name].state.dispatch.decision
+        for name in decision.problem.formulation.members
     }
     for name, old in before.items():
         robot = fleet.robots[name]
-        if robot.state.decision is old and (
+        if robot.state.dispatch.decision is old and (
             old is None or old.certificate is not decision.certificate
         ):
-            fleet.run(seconds, until=lambda: robot.state.decision is not old)  # noqa: B023
+            fleet.run(seconds, until=lambda: robot.state.dispatch.decision is not old)  # noqa: B023

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from glmm_matching.errors import InputError, suggestion
+from glmm_matching.model.event import Event, EventKind
 from glmm_matching.model.limits import MAX_TARGETS
 from glmm_matching.model.target import Target
 from glmm_matching.targets.lifecycle import TargetLifecycle
@@ -35,7 +36,7 @@ class EditHandler:
             except InputError as error:
                 if not listing.is_streamed or now - self._rejected_at > _REJECTION_PERIOD:
                     self._rejected_at = now
-                    lifecycle.reject(None, str(error))
+                    lifecycle.emit(Event(EventKind.REJECTED, None, None, str(error)))
         for request in proposal.edits:
             if request.is_open(lifecycle.table) and request.id not in lifecycle.receipts:
                 lifecycle.receipts.append(request.id)
@@ -44,7 +45,9 @@ class EditHandler:
                     self._edit(request)
                 except InputError as error:
                     names = [target.name for target in request.edit.add] + [*request.edit.remove]
-                    lifecycle.reject(next(filter(None, names), None), str(error))
+                    lifecycle.emit(
+                        Event(EventKind.REJECTED, None, next(filter(None, names), None), str(error))
+                    )
 
     def _edit(self, request: EditRequest) -> None:
         lifecycle, edit = self._lifecycle, request.edit

@@ -28,6 +28,7 @@ class TargetLifecycle:
         self.table, self.counts = table, table.counts
         self.records, self.assignments = dict(table.records), dict(table.assignments)
         self.receipts: list[int] = []
+        self.dismissed: list[str] = []
         self._new_number = new_number
         self._events: list[Event] = []
         self._endings: list[Ending] = []
@@ -53,7 +54,9 @@ class TargetLifecycle:
             tuple(self._endings),
             tuple(self.receipts),
             () if is_in_order else tuple(self.records),
+            tuple(self.dismissed),
         )
+        self.dismissed = []
         self.table, self._events, self._endings, self.receipts = table.after(delta), [], [], []
         return delta
 
@@ -75,8 +78,9 @@ class TargetLifecycle:
         for target in targets:
             record = self.records.get(target.name)
             if record is None or not _is_walk(record.target, target):
+                serial, origin = self._new_number(), record.origin if record else self._accept()
                 self.records[target.name] = TargetRecord(
-                    target, self._new_number(), record.due if record else due
+                    target, serial, record.due if record else due, origin=origin
                 )
             elif record.target != target:
                 self.records[target.name] = replace(record, target=target)
@@ -90,8 +94,8 @@ class TargetLifecycle:
         ]:
             self.release(robot, reason)
 
-    def reject(self, target: str | None, reason: str) -> None:
-        self._events.append(Event(EventKind.REJECTED, None, target, reason))
+    def emit(self, event: Event) -> None:
+        self._events.append(event)
 
     def release(self, robot: str, reason: str) -> None:
         if assignment := self.assignments.pop(robot, None):
@@ -172,6 +176,10 @@ class TargetLifecycle:
             if len(set(able(record.target.name)) - set(record.banned)) >= record.target.demand:
                 self.records[record.target.name] = replace(record, due=-1)
                 return
+
+    def _accept(self) -> tuple[int, int]:
+        self.counts = replace(self.counts, accepted=self.counts.accepted + 1)
+        return self.counts.history, self.counts.accepted
 
     def _renew(self, robot: str, serial: int) -> None:
         assignment = self.assignments[robot]

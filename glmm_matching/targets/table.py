@@ -23,6 +23,8 @@ class TargetRecord:
     """The robots that have failed at it, with their reasons."""
     banned: tuple[str, ...] = ()
     """Those of them that may not yet try again."""
+    origin: tuple[int, int] = (0, 0)
+    """The history that accepted it, and how many targets had been accepted by then, with it."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,8 @@ class Counts:
     """The stamp of the last list that was taken."""
     named: int = 0
     """The highest number in a name that the fleet has made up."""
+    history: int = 0
+    accepted: int = 0
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,8 @@ class TargetDelta:
     receipts: tuple[int, ...] = ()
     order: tuple[str, ...] = ()
     """Of all the records, if new ones do not simply go last."""
+    dismissed: tuple[str, ...] = ()
+    """The targets whose endings are no longer to be shown."""
 
 
 @dataclass(frozen=True)
@@ -91,11 +97,12 @@ class TargetTable:
     def after(self, delta: TargetDelta) -> "TargetTable":
         records = patched(self.records, delta.records)
         events = self.events + delta.events
+        endings = (e for e in self.endings if e.target.name not in delta.dismissed)
         return TargetTable(
             delta.counts,
             {name: records[name] for name in delta.order} if delta.order else records,
             patched(self.assignments, delta.assignments),
             events[max(len(events) - delta.events_kept, 0) :],
-            (self.endings + delta.endings)[-ENDINGS_KEPT:],
+            (*endings, *delta.endings)[-ENDINGS_KEPT:],
             (self.receipts + delta.receipts)[-RECEIPTS_KEPT:],
         )

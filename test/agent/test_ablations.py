@@ -10,7 +10,7 @@ from glmm_matching.agent import price_form
 from glmm_matching.api import match
 from glmm_matching.glmm.ports import Ports
 from glmm_matching.network.wave import Wave
-from glmm_matching.sim.fleet import Fleet
+from glmm_matching.sim.fleet import SimulatedFleet
 
 
 def simulated_seconds(cases=3):
@@ -32,14 +32,14 @@ def test_the_fast_preset_needs_its_scattering(monkeypatch):
 
 def cut_the_waves(monkeypatch, how):
     """Heartbeats and packet still pass, so the links stay up."""
-    send = Fleet.send
+    send = SimulatedFleet.send
 
     def send_hollow(fleet, sender, receiver, message):
         if isinstance(message, Wave):
             message = replace(message, values=how(message.values))
         send(fleet, sender, receiver, message)
 
-    monkeypatch.setattr(Fleet, "send", send_hollow)
+    monkeypatch.setattr(SimulatedFleet, "send", send_hollow)
 
 
 @pytest.mark.parametrize("how", [np.zeros_like, lambda values: values[:0]], ids=["zero", "empty"])

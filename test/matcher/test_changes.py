@@ -119,7 +119,7 @@ def test_bad_targets_are_refused_and_change_nothing():
 def test_waves_of_the_wrong_length_or_epoch_are_counted_and_poison_nothing():
     fleet = Watched(standard(7))
     robot = fleet.robots["r2"]
-    fleet.wait(lambda: robot.state.is_open)
+    fleet.wait(lambda: robot.state.dispatch.is_open)
     fleet.run(0.2)
     before = robot.links.dropped.copy()
     short = Wave(robot.links.epoch, 10**6, 1, 0.0, -1.0, 1.0, np.full(3, 1e30))

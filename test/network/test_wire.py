@@ -19,7 +19,7 @@ from glmm_matching.network.edge import EdgeEnd
 from glmm_matching.network.wave import Wave
 from glmm_matching.protocol.messages import Packet
 from glmm_matching.scenario.load import load_scenario
-from glmm_matching.sim.fleet import Fleet
+from glmm_matching.sim.fleet import SimulatedFleet
 
 
 def test_all_the_packet_of_eventful_runs_survives_the_wire():
@@ -70,7 +70,7 @@ def test_only_the_newest_wave_is_taken_and_a_restart_is_not_stale():
 def run_with_damaged_copies(seed, damage):
     """Each packet is followed by a damaged copy. Return the fleet, and how many were refused."""
     rng, sent, refused = random.Random(seed), [], 0
-    fleet = Fleet(load_scenario(standard(0, matcher_link="edges")))
+    fleet = SimulatedFleet(load_scenario(standard(0, matcher_link="edges")))
     while fleet.now < 8:
         fleet.tap = lambda *call: sent.append(call) if isinstance(call[2], Packet) else None
         fleet.run(0.05)

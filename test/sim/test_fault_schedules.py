@@ -17,4 +17,4 @@ SEEDS = sorted({*range(int(os.environ.get("GLMM_SCHEDULES", 150))), *RARE})
 def test_invariants_hold_and_a_right_result_follows(seed):
     schedule = Schedule(seed)
     schedule.play()
-    assert schedule.oracle.decisions > 0
+    assert schedule.oracle.decisions.decisions > 0

@@ -190,10 +190,8 @@ def test_a_lease_holds_for_a_robot_that_is_cut_off_just_as_its_target_is_given_a
     fleet = decided(on_a_map(*ROW, network=EDGES, solver={"lease": True}))
     fleet.move("r2", (20, 1, 0))
     fleet.add("t1", 0, 3)
-    fleet.wait(lambda: fleet.matcher.post.log.state.is_open)
-    assert fleet.run(
-        10, until=lambda: "r3" not in fleet.matcher.leader.office.lifecycle.assignments
-    )
+    fleet.wait(lambda: fleet.matcher.state.dispatch.is_open)
+    assert fleet.run(10, until=lambda: "r3" not in fleet.matcher.dispatcher.lifecycle.assignments)
     fleet.links["r1", "r3"].loss = 1
     fleet.isolate("r3")
     fleet.wait(lambda: fleet.goals()["r2"] == "t2")

@@ -1,22 +1,18 @@
 """What must hold at every moment of a fleet's life, checked from outside."""
 
-import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 
-import numpy as np
-from cases import cost_of, optimum
+from decision_oracle import DecisionOracle
 
-from glmm_matching.agent.costs import DEAD_BAND
 from glmm_matching.graph import components
 from glmm_matching.protocol.messages import STATION
-from glmm_matching.protocol.problem import IDLE
 from glmm_matching.protocol.state import NO_VERSION, FleetState
 
 
 class Oracle:
     def __init__(self, fleet):
         self.fleet = fleet
-        self.decisions = 0
+        self.decisions = DecisionOracle(fleet)
         self.agreed = FleetState()
         self.may_forget = False
         """Nothing is kept on disk: a change is lost if too many of those who hold it restart."""
@@ -32,10 +28,7 @@ class Oracle:
         self._settling = 12 + 4 * len(fleet.positions) * (network.delay[1] + network.jitter)
 
     def after_event(self):
-        for name, robot in self.fleet.robots.items():
-            if robot.row is not None and robot.row is not self._seen_rows.get(name):
-                self._seen_rows[name] = robot.row
-                self._note_row(robot)
+        self.decisions.after_event()
         for machine, matcher in self.fleet.matchers.items():
             log = matcher.post.log
             if log.state is not (before := self._seen_plans.get(machine)):
@@ -81,53 +74,9 @@ class Oracle:
         vertices = [*fleet.robots, *([STATION] if has_station else [])]
         return components(vertices, [(a, b) for a, b in ways if (b, a) in ways])
 
-    def _note_row(self, robot):
-        problem, here = robot.state.problem, self.fleet.positions[robot.name]
-        spec = next(spec for spec in self.fleet.scenario.robots if spec.name == robot.name)
-        for cost, target in zip(robot.row, problem.targets, strict=True):
-            if abs(math.dist(here, target.position) - spec.range) > DEAD_BAND:
-                assert np.isclose(cost, cost_of(spec, here, target), rtol=0, atol=DEAD_BAND)
-        row = robot.row.copy()
-        pins = problem.formulation.pins
-        for k, record in enumerate(problem.records):
-            is_pinned_apart = pins.get(robot.name) != k and (
-                robot.name in pins or k in pins.values()
-            )
-            if robot.name in record.banned or is_pinned_apart:
-                row[k] = math.inf
-        self._rows[problem.formulation.costs_epoch][robot.name] = row
-
     def _note_plan(self, state, before):
         self._written[state.version] = state, before.version
-        places = Counter(
-            (assignment.target, assignment.place) for assignment in state.table.assignments.values()
-        )
-        assert max(places.values(), default=0) <= 1
-        if state.decision is not before.decision:
-            self._check_decision(state.decision)
-
-    def _check_decision(self, decision):
-        """It is a largest matching of its members that serves the urgent, within its gap."""
-        problem, certificate, formulation = (
-            decision.problem,
-            decision.certificate,
-            decision.problem.formulation,
-        )
-        rows = self._rows[formulation.costs_epoch]
-        costs = np.array([rows[name] for name in formulation.members])
-        demands = [target.demand for target in problem.targets]
-        most, least = optimum(costs, demands, formulation.urgent)
-        filled = Counter(k for k in certificate.choices if k != IDLE)
-        paid = math.fsum(
-            row[k] for row, k in zip(costs, certificate.choices, strict=True) if k != IDLE
-        )
-        assert filled.total() == most
-        assert all(filled[k] <= demands[k] for k in filled)
-        assert all(filled[k] == demands[k] for k in formulation.urgent)
-        assert certificate.cost == paid
-        assert paid - least <= certificate.gap + 1e-12
-        assert certificate.gap <= self.fleet.scenario.solver.tolerance * paid + 1e-6
-        self.decisions += 1
+        self.decisions.on_written(state.dispatch, before.dispatch)
 
     def _note_commit(self, version):
         line = []
@@ -139,7 +88,7 @@ class Oracle:
             self.forgettings += 1
             self.agreed, self.done, self.edits = FleetState(), set(), set()
         for state in reversed(line):
-            self._check_step(self.agreed.table, state.table)
+            self._check_step(self.agreed.dispatch.table, state.dispatch.table)
             self.agreed = state
 
     def _check_step(self, old, new):

@@ -15,7 +15,7 @@ from glmm_matching.model.target import Target
 from glmm_matching.network.wave import Wave
 from glmm_matching.protocol.messages import STATION, Packet
 from glmm_matching.scenario.load import load_scenario
-from glmm_matching.sim.fleet import SECOND_STATION, Fleet
+from glmm_matching.sim.fleet import SECOND_STATION, SimulatedFleet
 from glmm_matching.sim.movers import Movers
 
 DELAYS = [0, 0], [0.2, 0.3], [0, 1], [0, 5]
@@ -40,7 +40,7 @@ class Schedule:
                 target["dwell"] = self.pick([0, 2])
         data["solver"] = {"lease": bool(rng.random() < 0.2)}
         self.scenario = load_scenario(restrict(rng, data) if rng.random() < 0.4 else data)
-        self.fleet = fleet = Fleet(self.scenario)
+        self.fleet = fleet = SimulatedFleet(self.scenario)
         self.movers, self.oracle = Movers(fleet, speed=40), Oracle(fleet)
         fleet.tap = self.note_message
         self.losses = {way: link.loss for way, link in fleet.links.items()}
@@ -56,7 +56,7 @@ class Schedule:
         assert self.run(600, until=self.is_calm), self.fleet.status()
         if self.rng.random() < 0.15:
             wanted = self.change_targets(self.fleet.leading)
-            lists = self.oracle.agreed.table.counts.lists
+            lists = self.oracle.agreed.dispatch.table.counts.lists
             assert self.run(600, lambda: self.is_calm() and self.has_taken(wanted, lists))
 
     def run(self, seconds, until=lambda: False):
@@ -79,12 +79,12 @@ class Schedule:
             and not status.awaited
             and set(status.best.absent) <= set(state.health.resting)
             and all(robot.state.version == oracle.agreed.version for robot in fleet.robots.values())
-            and not shift.at_work(state, fleet.robots)
+            and not shift.at_work(state.dispatch, fleet.robots)
             and (oracle.forgettings or owed <= oracle.edits)
         )
 
     def has_taken(self, positions, lists_before):
-        table = self.oracle.agreed.table
+        table = self.oracle.agreed.dispatch.table
         held = [target.position for target in table.targets]
         ended = [ending.target.position for ending in table.endings]
         is_exact = table.counts.lists > lists_before and set(held) <= set(positions)
@@ -138,12 +138,12 @@ class Schedule:
         self.edit(Edit(add=(Target(next(self.names), self.point(), demand, dwell=dwell),)))
 
     def event_change_or_remove_target(self):
-        name = self.pick([*self.oracle.agreed.table.records, "unknown"])
+        name = self.pick([*self.oracle.agreed.dispatch.table.records, "unknown"])
         self.edit(self.pick([Edit(remove=(name,)), Edit(add=(Target(name, self.point()),))]))
 
     def event_block_a_way(self):
         robots = self.pick([[self.pick(self.fleet.positions)], list(self.fleet.positions)])
-        blocked = self.pick([*self.oracle.agreed.table.records, "t1"])
+        blocked = self.pick([*self.oracle.agreed.dispatch.table.records, "t1"])
         self.movers.obstacle = lambda r, t: "blocked" if r in robots and t.name == blocked else ""
 
     def event_rest_or_return(self):

@@ -2,44 +2,23 @@
 
 from cases import check
 
-from glmm_matching.matcher.publisher_election import PublisherElection
 from glmm_matching.model.edit import Edit
 from glmm_matching.model.target import Target
 from glmm_matching.scenario.load import load_scenario
-from glmm_matching.sim.fleet import Fleet
+from glmm_matching.sim.fleet import SimulatedFleet
 
 RADIO = {"topology": "ring", "delay": [0.2, 0.3]}
 EDGES = RADIO | {"matcher_link": "edges"}
 
 
-class Watched(Fleet):
+class Watched(SimulatedFleet):
     """Records what the matchers publish, with all of them in reach of each other's heralds."""
 
     def __init__(self, data):
-        self.results, self.events, self._elections = [], [], {}
         super().__init__(load_scenario(data))
-        self.schedule(0.05, self._listen)
-
-    def _listen(self):
-        for machine, matcher in self.matchers.items():
-            now = self.clock(machine)
-            if self._elections.get(machine, (None,))[0] is not matcher:
-                self._elections[machine] = (
-                    matcher,
-                    PublisherElection(matcher, id(matcher) % 2**31, now),
-                )
-        live = {machine: self._elections[machine][1] for machine in self.matchers}
-        for machine, election in live.items():
-            news = election.news(self.clock(machine))
-            self.results += [news.result] if news.result else []
-            self.events += [event for _, event in news.events]
-            if claim := election.due_claim(self.clock(machine)):
-                for other in live:
-                    live[other].hear(claim, self.clock(other))
-        self.schedule(0.05, self._listen)
 
     def speakers(self):
-        return [machine for machine in self.matchers if self._elections[machine][1].is_speaking]
+        return [machine for machine in self.matchers if self.publishers[machine].is_speaking]
 
     def wait(self, condition, seconds=120):
         end = self.now + seconds
@@ -52,7 +31,7 @@ class Watched(Fleet):
         count = len(self.results)
         self.wait(lambda: len(self.results) > count)
         if is_checked:
-            problem = self.matcher.post.log.agreed.decision.problem
+            problem = self.matcher.committed.dispatch.decision.problem
             members = [
                 robot for robot in self.scenario.robots if robot.name in problem.formulation.members
             ]
@@ -60,7 +39,7 @@ class Watched(Fleet):
         return self.results[-1]
 
     def told(self, kind, target=None):
-        events = [event for event in self.events if event.event.value == kind]
+        events = [event for *_, event in self.events if event.event.value == kind]
         return [event for event in events if target in (None, event.target)]
 
     def numbered_goals(self):

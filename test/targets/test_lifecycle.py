@@ -27,7 +27,9 @@ def working(targets, dwell=1, link="edges", robots=ROBOTS, speed=10, **fields):
 
 
 def story(fleet, target):
-    return [(event.event.value, event.robot) for event in fleet.events if event.target == target]
+    return [
+        (event.event.value, event.robot) for *_, event in fleet.events if event.target == target
+    ]
 
 
 @links
@@ -39,7 +41,7 @@ def test_three_robots_work_through_forty_targets_and_each_change_is_told_once(li
         *before, arrived, done = story(fleet, f"t{number}")
         assert (arrived, done) == (("arrived", done[1]), ("done", done[1]))
         assert Counter(kind for kind, _ in before)["assigned"] == 1 + len(before) // 2
-    assert all(event.reason for event in fleet.events)
+    assert all(event.reason for *_, event in fleet.events)
     assert (fleet.status().targets, fleet.status().state) == ((), State.CERTIFIED)
     assert set(fleet.goals().values()) == {None}
 
@@ -171,7 +173,7 @@ def test_a_robot_is_taken_out_stays_out_through_a_restart_and_still_carries_the_
 
 def test_a_robot_whose_pose_has_died_stops_and_wins_no_target():
     fleet = decided(on_a_map(ROBOTS, [[0, 1]], network=EDGES))
-    fleet.robots["r1"].fault = "the pose is silent"
+    fleet.robots["r1"].worker.fault = "the pose is silent"
     assert fleet.next_result().assignment["r2"] == "t1"
     assert (fleet.goals()["r1"], fleet.status().robots["r1"].reason) == (None, "the pose is silent")
 
@@ -182,5 +184,5 @@ def test_a_burst_of_edits_that_all_hear_is_taken_once_and_in_order():
         fleet.add("again", number, 0, *fleet.matchers)
         fleet.edit(Edit(remove=("again",)), *fleet.matchers)
     fleet.run(40)
-    table = fleet.matcher.post.log.agreed.table
+    table = fleet.matcher.committed.dispatch.table
     assert (table.counts.edits, table.records, fleet.told("rejected")) == (600, {}, [])

@@ -83,7 +83,7 @@ class MatchingRole:
 
     @property
     def waiting(self) -> str:
-        return self._source.error or self.robot.fault or self.robot.costs.waiting
+        return self._source.error or self.robot.worker.fault or self.robot.costs.waiting
 
     def facts(self) -> dict[str, object]:
         return {"pose age (s)": self._source.age}
@@ -91,10 +91,10 @@ class MatchingRole:
     def tick(self, now: float) -> dict[str, Wave]:
         robot, source = self.robot, self._source
         # Reading a pose is dear, and only a new problem needs a fresh one.
-        if self._looking.is_due(now) or robot.wants_pose or robot.costs.position is None:
+        if self._looking.is_due(now) or robot.worker.wants_pose or robot.costs.position is None:
             pose = source.pose
             robot.costs.position = pose.position if pose else None
-            robot.costs.pose_trouble, robot.fault = source.trouble, source.silence
+            robot.costs.pose_trouble, robot.worker.fault = source.trouble, source.silence
         waves, outbox = robot.tick(now)
         self._mailbox.send(outbox)
         self._publish(now)

@@ -28,6 +28,9 @@ class Topics:
         """From a robot's agent to its goal publisher and its follower."""
         return self.of(f"errands/{robot}")
 
+    def goals(self, robot: str) -> str:
+        return self.errands(robot)
+
     def progress(self, robot: str) -> str:
         """From its goal publisher to its agent."""
         return self.of(f"progress/{robot}")

@@ -83,7 +83,7 @@ class MatcherInputs:
 
         def on_message(message: Any, sent: int) -> None:
             if not sent:  # the RMW does not say
-                edits = self._matcher().post.log.agreed.table.counts.edits
+                edits = self._matcher().committed.dispatch.table.counts.edits
                 sent = time.time_ns() if kind is PoseArray else edits
             take(topic, message, sent)
 

@@ -79,7 +79,7 @@ class MatcherOutputs:
             self._node.get_logger().info(f"{event.target} {event.event.value}{by}: {event.reason}")
 
     def _publish_status(self, now: float) -> None:
-        agreed, outlet = self._matcher.post.log.agreed, self._latched["status"]
+        agreed, outlet = self._matcher.committed, self._latched["status"]
         if agreed is self._agreed and now - self._looked_at < _STATUS_PERIODS[0]:
             return
         self._agreed, self._looked_at = agreed, now

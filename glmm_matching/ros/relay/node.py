@@ -1,13 +1,12 @@
 """The relay node: a slow, lossy radio between topics."""
 
-import heapq
 from functools import partial
-from itertools import count
 from typing import Any
 
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Float64MultiArray, String
 
+from glmm_matching.network.delay_queue import DelayQueue
 from glmm_matching.network.impairment import Impairment
 from glmm_matching.protocol.messages import STATION
 from glmm_matching.ros.common.node import FleetNode
@@ -28,8 +27,7 @@ class RelayNode(FleetNode):
         sending = QoSProfile(
             depth=settings.depth, reliability=ReliabilityPolicy[settings.reliability.upper()]
         )
-        self._in_flight: list[tuple[float, int, Any, bytes]] = []
-        self._order = count()
+        self._in_flight: DelayQueue[tuple[Any, bytes]] = DelayQueue()
         edges = zip(settings.senders, settings.receivers, settings.delays, strict=True)
         for sender, receiver, delay in edges:
             routes = [(String, self.topics.mail), (Float64MultiArray, self.topics.waves)]
@@ -41,15 +39,13 @@ class RelayNode(FleetNode):
         self.every(_TICK, self._deliver)
 
     def reset(self) -> None:
-        self._in_flight.clear()
+        self._in_flight = DelayQueue()
 
     def _take(self, link: Impairment, publisher: Any, message: bytes) -> None:
         now = self.now()
         for seconds in link.transits():
-            heapq.heappush(self._in_flight, (now + seconds, next(self._order), publisher, message))
+            self._in_flight.put(now + seconds, (publisher, message))
 
     def _deliver(self) -> None:
-        now = self.now()
-        while self._in_flight and self._in_flight[0][0] <= now:
-            *_, publisher, message = heapq.heappop(self._in_flight)
+        for publisher, message in self._in_flight.due(self.now()):
             publisher.publish(message)
