@@ -1,4 +1,4 @@
-"""A picture, and a map, as the messages that RViz shows."""
+"""A scene, and a map, as the messages that RViz shows."""
 
 import math
 from collections import Counter, deque
@@ -13,25 +13,25 @@ from visualization_msgs.msg import Marker, MarkerArray
 from glmm_matching.maps.grid import Grid
 from glmm_matching.model.pose import Point
 from glmm_matching.palette import Colour
-from glmm_matching.ros.monitor.shapes import Shape
+from glmm_matching.ros.monitor.canvas import MarkerSpec
 
 _LIFETIME = 3
 """Seconds. It clears a marker whose deletion was missed, and all of them if the monitor dies."""
 _REPEATS = 5
-"""Of a deletion, for an RViz that is too busy to take every picture."""
+"""Of a deletion, for an RViz that is too busy to take every scene."""
 _MOST_CELLS = 2048
 """Along a side of the map that is sent, which makes at most 4 MB."""
 
 
-class Markers:
-    """Turns one picture after another into markers, making anew only those that changed."""
+class MarkerCache:
+    """Turns one scene after another into markers, making anew only those that changed."""
 
     def __init__(self, frame: str) -> None:
         self._frame = frame
-        self._shown: dict[tuple[str, int], tuple[Shape, Marker]] = {}
+        self._shown: dict[tuple[str, int], tuple[MarkerSpec, Marker]] = {}
         self._gone: deque[list[tuple[str, int]]] = deque(maxlen=_REPEATS)
 
-    def of(self, shapes: Iterable[Shape]) -> MarkerArray:
+    def of(self, shapes: Iterable[MarkerSpec]) -> MarkerArray:
         before, self._shown = self._shown, {}
         counts: Counter[str] = Counter()
         for shape in shapes:
@@ -49,12 +49,12 @@ class Markers:
         marker.header.frame_id = self._frame
         return marker
 
-    def _made(self, key: tuple[str, int], shape: Shape) -> Marker:
+    def _made(self, key: tuple[str, int], shape: MarkerSpec) -> Marker:
         marker = self._blank(key, Marker.ADD)
         marker.type, marker.text = getattr(Marker, shape.kind.name), shape.text
         marker.pose.position, marker.color = _point(shape.at), _rgba(shape.colour)
         marker.scale.x, marker.scale.y, marker.scale.z = map(float, shape.size)
-        marker.lifetime.sec = 0 if shape.lasts else _LIFETIME
+        marker.lifetime.sec = 0 if shape.is_permanent else _LIFETIME
         marker.points = [_point(end) for line in shape.lines for end in (line.start, line.end)]
         # RViz stops blending all the lines if the last point is opaque.
         colours = [_rgba(line.colour, min(line.opacity, 0.99)) for line in shape.lines]

@@ -20,13 +20,13 @@ from glmm_matching.network.edge import SILENCE_TIMEOUT
 from glmm_matching.ros.common import qos
 from glmm_matching.ros.common.node import FleetNode
 from glmm_matching.ros.common.parameters import require_length
-from glmm_matching.ros.monitor.markers import Markers, map_message
-from glmm_matching.ros.monitor.picture import Painter
+from glmm_matching.ros.monitor.markers import MarkerCache, map_message
+from glmm_matching.ros.monitor.scene import SceneBuilder
 from glmm_matching.ros.monitor.settings import MonitorSettings
 
 _PERIOD = 0.2
 _REST, _LONGEST_REST = 5, 1.5
-"""After a picture, it rests this many times as long as that took, up to these seconds. The
+"""After a scene, it rests this many times as long as that took, up to these seconds. The
 station's matcher shares its process."""
 _MAP_WAITS = 1.0, 5.0
 """Seconds after a reset of time to send the map again. RViz drops it once it sees that reset."""
@@ -35,11 +35,13 @@ _PAUSE = 1.5
 
 
 class MonitorNode(FleetNode):
+    """Listens to the fleet, and publishes markers and the map while RViz watches."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__("monitor", **options)
         self._settings = settings = self.declare(MonitorSettings)
         _check(settings)
-        self._markers = Markers(settings.frame)
+        self._markers = MarkerCache(settings.frame)
         self._is_watched = False
         self._rests_until = 0.0
         self._last_step = self.now(), time.monotonic()
@@ -62,7 +64,7 @@ class MonitorNode(FleetNode):
             self._map_dates = [time.monotonic() + wait for wait in _MAP_WAITS]
 
     def _forget(self) -> None:
-        self._painter = Painter(self._settings)
+        self._builder = SceneBuilder(self._settings)
         self._status: Status | None = None
         self._status_at = -math.inf
         self._poses: dict[str, tuple[Pose, float]] = {}
@@ -103,8 +105,8 @@ class MonitorNode(FleetNode):
         silent = {name for name, (_, at) in self._poses.items() if at <= oldest}
         status = self._status if self._status_at > oldest else None
         is_paused = time.monotonic() - self._last_step[1] > _PAUSE
-        picture = self._painter.paint(status, poses, self._paths, silent, is_paused)
-        self._view.publish(self._markers.of(picture))
+        scene = self._builder.build(status, poses, self._paths, silent, is_paused)
+        self._view.publish(self._markers.of(scene))
         rest = _REST * (time.thread_time() - began)
         self._rests_until = time.monotonic() + min(rest, _LONGEST_REST)
 

@@ -12,10 +12,10 @@ import yaml
 
 from glmm_matching.model.scenario import Scenario
 from glmm_matching.ros.common.topics import Topics
-from glmm_matching.ros.monitor import shapes
-from glmm_matching.ros.monitor.picture import CROWD
+from glmm_matching.ros.monitor.canvas import Level
+from glmm_matching.ros.monitor.layout import Layout
+from glmm_matching.ros.monitor.scene import CROWD
 from glmm_matching.ros.monitor.settings import monitor_settings
-from glmm_matching.ros.monitor.sheet import Sheet
 from glmm_matching.share import share_path
 
 _log = logging.getLogger(__name__)
@@ -24,8 +24,8 @@ _log = logging.getLogger(__name__)
 def rviz_config(scenario: Scenario) -> str:
     config = yaml.safe_load(share_path("rviz/fleet.rviz").read_text(encoding="utf-8"))
     manager, topics = config["Visualization Manager"], Topics(scenario.prefix)
-    sheet = Sheet(monitor_settings(scenario))
-    (x, y), cell = sheet.centre, sheet.cell
+    layout = Layout(monitor_settings(scenario))
+    (x, y), cell = layout.centre, layout.cell
     manager["Global Options"]["Fixed Frame"] = scenario.frame
 
     fleet, floor_plan, grid = manager["Displays"][:3]
@@ -34,18 +34,18 @@ def rviz_config(scenario: Scenario) -> str:
     floor_plan["Topic"]["Value"] = topics.of("map")
     floor_plan["Update Topic"]["Value"] = topics.of("map_updates")
     floor_plan["Enabled"] = floor_plan["Value"] = bool(scenario.map)
-    grid["Cell Size"], grid["Plane Cell Count"] = cell, 2 * math.ceil(sheet.side / cell)
+    grid["Cell Size"], grid["Plane Cell Count"] = cell, 2 * math.ceil(layout.side / cell)
     # Its lines lie on round numbers.
     grid["Offset"] = _vector(
-        cell * round(x / cell), cell * round(y / cell), shapes.GRID * sheet.pixel
+        cell * round(x / cell), cell * round(y / cell), Level.GRID * layout.pixel
     )
 
     goal, point = manager["Tools"][-2:]
     goal["Topic"]["Value"] = topics.of("add_target")
     point["Topic"]["Value"] = topics.clicked_point
     for view in (manager["Views"]["Current"], *manager["Views"]["Saved"]):
-        view["Distance"], view["Focal Point"] = sheet.distance, _vector(x, y, 0)
-        view["Near Clip Distance"] = min(max(sheet.distance / 200, 0.001), 10_000)
+        view["Distance"], view["Focal Point"] = layout.distance, _vector(x, y, 0)
+        view["Near Clip Distance"] = min(max(layout.distance / 200, 0.001), 10_000)
     return yaml.safe_dump(config, sort_keys=False)
 
 

@@ -22,6 +22,8 @@ _SIDES = (0.0, 2 * PLACE[1])
 
 @dataclass(frozen=True)
 class MonitorSettings(StationSettings):
+    """The parameters of the monitor node."""
+
     namespaces: Names = parameter((), "The robots' namespaces, for their paths.")
     edges: Names = parameter((), "The robots at the two ends of each edge, in one list.")
     field: Numbers = parameter((0.0, 0.0, 10.0), "The floor's centre x, y, and its side.", PLACE)

@@ -14,7 +14,9 @@ _TITLES = {
 }
 
 
-class Summary(NamedTuple):
+class CardText(NamedTuple):
+    """What the card says."""
+
     title: str
     proof: str
     """The state, the cost and the gap."""
@@ -25,11 +27,11 @@ class Summary(NamedTuple):
     is_finished: bool = False
 
 
-def silence(topic: str) -> Summary:
-    return Summary("No matcher", "", faults=(f"Nothing is heard on {topic}.",))
+def silence(topic: str) -> CardText:
+    return CardText("No matcher", "", faults=(f"Nothing is heard on {topic}.",))
 
 
-def summarise(status: Status, cost_unit: str) -> Summary:
+def summarise(status: Status, cost_unit: str) -> CardText:
     waiting = waiting_targets(status)
     counts = f"{status.done_count} done, {status.failed_count} failed, {len(waiting)} waiting"
     host = (f"matcher on {status.matcher}",) if status.matcher else ()
@@ -41,7 +43,7 @@ def summarise(status: Status, cost_unit: str) -> Summary:
         and not (robot.reason and any(robot.reason in words for words in status.awaited))
     }
     failed = {name: f"failed: {reason}" for name, reason in reversed(status.failed.items())}
-    return Summary(
+    return CardText(
         title,
         _proof(status, f" {cost_unit}".rstrip()),
         (f"targets: {counts}", *host),

@@ -1,4 +1,4 @@
-"""The fleet as a picture."""
+"""Draws the fleet: its robots, targets, links and assignment."""
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from itertools import pairwise
@@ -8,11 +8,11 @@ from glmm_matching.model.pose import Point, Pose
 from glmm_matching.model.status import Activity, Status
 from glmm_matching.palette import Colour
 from glmm_matching.ros.common.topics import Topics
-from glmm_matching.ros.monitor import card, lettering, shapes, summary
-from glmm_matching.ros.monitor.lettering import Label
+from glmm_matching.ros.monitor import card, font, summary
+from glmm_matching.ros.monitor.canvas import Canvas, Level, Line, MarkerSpec, chevron, cross
+from glmm_matching.ros.monitor.labels import Label, LabelPlacer
+from glmm_matching.ros.monitor.layout import Layout
 from glmm_matching.ros.monitor.settings import MonitorSettings
-from glmm_matching.ros.monitor.shapes import Canvas, Line, Shape
-from glmm_matching.ros.monitor.sheet import Sheet
 
 CROWD = 12
 """With more robots than this, things are drawn smaller."""
@@ -25,37 +25,39 @@ Poses = Mapping[str, Pose]
 Paths = Mapping[str, Sequence[Point]]
 
 
-class Painter:
+class SceneBuilder:
+    """Turns the status, the poses and the paths into all the shapes of one update of RViz."""
+
     def __init__(self, settings: MonitorSettings) -> None:
         self._settings = settings
-        self._sheet = sheet = Sheet(settings)
+        self._layout = layout = Layout(settings)
         is_crowded = len(settings.robots) > CROWD
-        self._radius = max(settings.radius, (7 if is_crowded else 9) * sheet.pixel)
+        self._radius = max(settings.radius, (7 if is_crowded else 9) * layout.pixel)
         self._reach = 1.3 * self._radius
-        """Half the side of a pad. A robot's label keeps as far off, since it may stand on one."""
+        """Half the side of a target's square, on which a robot may stand. Labels keep off it."""
         self._label_height = 15 if is_crowded else 18
-        cards = [sheet.area(box) for box in (sheet.status, sheet.trouble, sheet.legend)]
-        self._placer = lettering.Placer(self._label_height * sheet.pixel, cards)
+        cards = [layout.area(box) for box in (layout.status, layout.trouble, layout.legend)]
+        self._placer = LabelPlacer(self._label_height * layout.pixel, cards)
         self._colours = palette.of_robots(settings.robots)
         self._places: dict[str, Point] = {}
         """Of the targets, and of those that ended last, for which the status has only names."""
-        backdrop = Canvas(sheet)
-        card.draw_floor(backdrop)
-        card.draw_legend(backdrop)
-        self._backdrop = backdrop.shapes
+        static = Canvas(layout)
+        card.draw_floor(static)
+        card.draw_legend(static)
+        self._static = static.shapes
 
-    def paint(
+    def build(
         self,
         status: Status | None,
         poses: Poses,
         paths: Paths,
         silent: Collection[str] = (),
         is_paused: bool = False,
-    ) -> list[Shape]:
+    ) -> list[MarkerSpec]:
         """A `silent` robot is drawn where it was last heard."""
-        self._canvas = canvas = Canvas(self._sheet)
+        self._canvas = canvas = Canvas(self._layout)
         self._labels: list[tuple[Label, float, Colour]] = []
-        self._ways: dict[Hashable, complex] = {}
+        self._line_directions: dict[Hashable, complex] = {}
         """By label, the direction in which a bold line leaves."""
         if status:
             words = summary.summarise(status, self._settings.cost_unit)
@@ -73,7 +75,7 @@ class Painter:
             self._links(status, poses)
             self._matching(status, poses, paths)
         self._names()
-        return self._backdrop + canvas.shapes
+        return self._static + canvas.shapes
 
     def _robots(self, poses: Poses, greyed: Collection[str]) -> None:
         noses = []
@@ -81,13 +83,13 @@ class Painter:
             pose = poses[name]
             colour = palette.GREY if name in greyed else self._colours[name]
             self._canvas.disc("robots", pose.position, self._radius, colour)
-            noses += shapes.chevron(pose.position, pose.heading, self._radius, palette.WHITE)
+            noses += chevron(pose.position, pose.heading, self._radius, palette.WHITE)
             self._label("robot", name, name, pose.position, palette.darker(colour))
-        self._canvas.strokes("robots", noses, shapes.ROBOTS + 1, self._nose_width)
+        self._canvas.lines("robots", noses, Level.ROBOTS + 1, self._nose_width)
 
     @property
     def _nose_width(self) -> float:
-        return self._radius / self._sheet.pixel / 4
+        return self._radius / self._layout.pixel / 4
 
     def _targets(self, status: Status) -> None:
         reach, waiting = self._reach, summary.waiting_targets(status)
@@ -101,19 +103,21 @@ class Painter:
         for target in status.targets:
             if place := target.position:
                 colour = palette.POOR if target.name in waiting else palette.GREY
-                self._canvas.slab("targets", place, shapes.PADS, (2 * reach, 2 * reach), colour)
+                self._canvas.rectangle(
+                    "targets", place, Level.TARGETS, (2 * reach, 2 * reach), colour
+                )
                 if target.heading is not None:
-                    marks += shapes.chevron(place, target.heading, reach, palette.INK)
+                    marks += chevron(place, target.heading, reach, palette.INK)
                 demand = f" x{target.demand}" if target.demand > 1 else ""
                 self._label("target", target.name, target.name + demand, place, palette.INK)
         for name, place in ended.items():
             if name in status.failed:
-                marks += shapes.cross(place, self._radius, palette.BAD)
+                marks += cross(place, self._radius, palette.BAD)
                 self._label("target", name, name, place, palette.BAD)
             else:
-                self._canvas.slab("targets", place, shapes.CARD, (reach, reach), palette.GOOD)
+                self._canvas.rectangle("targets", place, Level.CARD, (reach, reach), palette.GOOD)
         if marks:
-            self._canvas.strokes("targets", marks, shapes.LINES + 0.3, self._nose_width)
+            self._canvas.lines("targets", marks, Level.LINES + 0.3, self._nose_width)
 
     def _links(self, status: Status, poses: Poses) -> None:
         ends = self._settings.edges
@@ -126,8 +130,8 @@ class Painter:
                 if loss > _LOSSY:
                     colour = palette.BAD if loss == 1 else palette.POOR
                     weak += self._canvas.dashed(links[-1]._replace(colour=colour))
-        self._canvas.strokes("links", links, shapes.LINKS - 0.3, 1)
-        self._canvas.strokes("weak links", weak, shapes.LINKS, 2)
+        self._canvas.lines("links", links, Level.LINKS - 0.3, 1)
+        self._canvas.lines("weak links", weak, Level.LINKS, 2)
 
     def _matching(self, status: Status, poses: Poses, paths: Paths) -> None:
         direct: list[Line] = []
@@ -147,11 +151,11 @@ class Painter:
                     else:
                         direct.append(line)
                         way = line.start, line.end
-                    self._ways["robot", robot] = _step(way[0], way[1])
-                    self._ways["target", target] = _step(way[-1], way[-2])
-        self._canvas.strokes("shares", shares, shapes.LINES, 3)
-        self._canvas.strokes("matching", direct, shapes.LINES, 4)
-        self._canvas.strokes("matching", beside_path, shapes.LINKS, 1.2)
+                    self._line_directions["robot", robot] = _step(way[0], way[1])
+                    self._line_directions["target", target] = _step(way[-1], way[-2])
+        self._canvas.lines("shares", shares, Level.LINES, 3)
+        self._canvas.lines("matching", direct, Level.LINES, 4)
+        self._canvas.lines("matching", beside_path, Level.LINKS, 1.2)
 
     def _paths(self, paths: Paths) -> None:
         lines = [
@@ -159,24 +163,27 @@ class Painter:
             for robot, path in paths.items()
             for start, end in pairwise(path)
         ]
-        self._canvas.strokes("paths", lines, shapes.LINES, 3)
+        self._canvas.lines("paths", lines, Level.LINES, 3)
 
     def _label(self, kind: str, name: str, text: str, at: Point, colour: Colour) -> None:
         if len(self._labels) == _MOST_LABELS:
             return
-        text = lettering.shortened(lettering.readable(text), _LONGEST_LABEL)
+        text = font.shortened(font.to_ascii(text), _LONGEST_LABEL)
         self._labels.append((Label((kind, name), text, at[0], at[1], self._reach), at[2], colour))
 
     def _names(self) -> None:
-        labels = [each._replace(shunned=self._ways.get(each.key, 0j)) for each, *_ in self._labels]
+        labels = [
+            each._replace(line_direction=self._line_directions.get(each.key, 0j))
+            for each, *_ in self._labels
+        ]
         spots, leads = self._placer.place(labels), []
         for label, z, colour in self._labels:
             if spot := spots.get(label.key):
                 place = spot.x, spot.y, z
                 self._canvas.write("names", label.text, place, self._label_height, colour)
-                if spot.is_far:
+                if spot.needs_leader_line:
                     leads.append(Line((label.x, label.y, z), place, colour, 0.4))
-        self._canvas.strokes("names", leads, shapes.LINKS, 1)
+        self._canvas.lines("names", leads, Level.LINKS, 1)
 
 
 def _ahead(path: Sequence[Point], pose: Pose) -> Sequence[Point]:

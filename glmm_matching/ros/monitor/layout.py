@@ -13,16 +13,20 @@ _STATUS_HEIGHT = 130
 _FIELD_OF_VIEW = math.radians(45)
 
 
-class Box(NamedTuple):
+class ScreenRect(NamedTuple):
+    """A rectangle of the first view, in pixels from its top left corner."""
+
     left: float
     top: float
     width: float
     height: float
-    """All in pixels, from the view's top left corner."""
 
 
-class Sheet:
-    """Sizes are in pixels of the first view, so that a desk and a quarry look alike."""
+class Layout:
+    """Where the field and the card's parts lie on the floor, and how large a pixel is there.
+
+    Sizes are in pixels of the first view, so that a desk and a quarry look alike.
+    """
 
     def __init__(self, settings: MonitorSettings) -> None:
         x, y, side = settings.field
@@ -34,16 +38,18 @@ class Sheet:
         if beside <= below:
             self.centre = x + self.pixel * _COLUMN / 2, y
             left, width = _WIDTH - _COLUMN, _COLUMN - _GUTTER
-            self.status = Box(left, _GUTTER, width, _STATUS_HEIGHT)
-            self.legend = Box(left, _HEIGHT - _STRIP, width, _STRIP - _GUTTER)
+            self.status = ScreenRect(left, _GUTTER, width, _STATUS_HEIGHT)
+            self.legend = ScreenRect(left, _HEIGHT - _STRIP, width, _STRIP - _GUTTER)
             top = _STATUS_HEIGHT + 2 * _GUTTER
-            self.trouble = Box(left, top, width, self.legend.top - _GUTTER - top)
+            self.trouble = ScreenRect(left, top, width, self.legend.top - _GUTTER - top)
         else:
             self.centre = x, y - self.pixel * _STRIP / 2
             top, width, height = _HEIGHT - _STRIP, _COLUMN - _GUTTER, _STRIP - _GUTTER
-            self.status = Box(_GUTTER, top, width, height)
-            self.trouble = Box(_COLUMN + _GUTTER, top, _WIDTH - 2 * (_COLUMN + _GUTTER), height)
-            self.legend = Box(_WIDTH - _COLUMN, top, width, height)
+            self.status = ScreenRect(_GUTTER, top, width, height)
+            self.trouble = ScreenRect(
+                _COLUMN + _GUTTER, top, _WIDTH - 2 * (_COLUMN + _GUTTER), height
+            )
+            self.legend = ScreenRect(_WIDTH - _COLUMN, top, width, height)
         self.side = _WIDTH * self.pixel
         self.distance = self.pixel * _HEIGHT / 2 / math.tan(_FIELD_OF_VIEW / 2)
         """Of the camera, which looks straight down at the centre."""
@@ -55,7 +61,7 @@ class Sheet:
         x, y = self.centre
         return x + (across - _WIDTH / 2) * self.pixel, y + (_HEIGHT / 2 - down) * self.pixel
 
-    def area(self, box: Box) -> tuple[float, float, float, float]:
+    def area(self, box: ScreenRect) -> tuple[float, float, float, float]:
         """Return a box's centre on the floor, and its half sides."""
         across, down = box.width / 2, box.height / 2
         return *self.at(box.left + across, box.top + down), across * self.pixel, down * self.pixel
