@@ -12,7 +12,7 @@ from glmm_matching.glmm.ports import Ports
 
 
 class LocalTerms(Protocol):
-    """An agent's private f, g and h, with their multipliers: the seam to a problem."""
+    """An agent's private f, g and h with their multipliers, as the implicit step needs them."""
 
     size: int
 
@@ -21,6 +21,8 @@ class LocalTerms(Protocol):
 
 
 class ExplicitTerms(Protocol):
+    """An agent's private f, g and h with their multipliers, as the explicit step needs them."""
+
     def explicit_step(self, x: Array, h: float) -> Array:
         """Return ∇f(x) + ζ, then move λ and μ on by h."""
 

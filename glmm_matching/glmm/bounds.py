@@ -12,6 +12,8 @@ from glmm_matching.glmm.functions import Linear
 
 
 class _SciPyBounds(Protocol):
+    """Anything shaped like `scipy.optimize.Bounds`."""
+
     lb: Any
     ub: Any
 
@@ -22,12 +24,14 @@ Bounds = Pair | Sequence[Pair] | Array | _SciPyBounds
 
 
 @dataclass(frozen=True)
-class Box:
+class BoxBounds:
+    """A lower and an upper bound for each variable, infinite where there is none."""
+
     low: Array
     high: Array
 
     @staticmethod
-    def read(bounds: Bounds | None, size: int) -> "Box":
+    def read(bounds: Bounds | None, size: int) -> "BoxBounds":
         given: Any = (None, None) if bounds is None else bounds
         try:
             if hasattr(given, "lb"):
@@ -43,15 +47,15 @@ class Box:
             ) from error
         for index in np.flatnonzero(~(low <= high) | (low == np.inf) | (high == -np.inf)):
             raise InputError(f"bounds[{index}]: no number is from {low[index]} to {high[index]}")
-        return Box(low, high)
+        return BoxBounds(low, high)
 
     @staticmethod
-    def implied_by(inequalities: Linear) -> "Box":
+    def implied_by(inequalities: Linear) -> "BoxBounds":
         """Return the bounds that the rows with one variable state."""
         matrix = inequalities.matrix
         alone = (matrix != 0) & (np.count_nonzero(matrix, axis=1) == 1)[:, None]
         ends = -inequalities.offset[:, None] / np.where(alone, matrix, 1.0)
-        return Box(
+        return BoxBounds(
             ends.max(axis=0, where=alone & (matrix < 0), initial=-np.inf),
             ends.min(axis=0, where=alone & (matrix > 0), initial=np.inf),
         )

@@ -7,7 +7,7 @@ from glmm_matching.glmm.gains import Gains
 
 
 class Compensator:
-    """dρ_k/dt = −b_k·ρ_k + c_k·ν, with the output x = Σ_k ρ_k."""
+    """The phase lead compensator: dρ_k/dt = −b_k·ρ_k + c_k·ν, with the output x = Σ_k ρ_k."""
 
     def __init__(self, gains: Gains, size: int) -> None:
         self._b = np.array(gains.b, dtype=float)

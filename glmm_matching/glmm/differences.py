@@ -9,15 +9,15 @@ from glmm_matching.arrays import EPSILON, Array
 
 Values = Callable[[Array], Array]
 
-_RUNG = 7.3
+_STEP_RATIO = 7.3
 """The ratio of one trial step to the last. A power of two would make roundings agree."""
-_MOST_RUNGS = 60
+_MOST_TRIALS = 60
 _FAR = 3e5
 """How many steps z may move before they are chosen again."""
 
 
-class Differences:
-    """Chooses a step for each variable by trying a ladder of them, from the rounding upwards."""
+class FiniteDifferences:
+    """Central differences of one function, with the step of least error for each variable."""
 
     def __init__(self, values: Values, z: Array) -> None:
         self._values = values
@@ -55,7 +55,7 @@ class Differences:
         self._steps = np.full(z.size, np.inf)
         for axis in self._used:
             lowest = max(256 * EPSILON * abs(z[axis]), 1e-20)
-            self._steps[axis], self.errors[:, axis] = self._climb(z, value, axis, lowest)
+            self._steps[axis], self.errors[:, axis] = self._best_step(z, value, axis, lowest)
 
     def _depends(self, z: Array, value: Array, axis: int) -> bool:
         """A convex function that is level far along one line is level along all beside it."""
@@ -67,33 +67,35 @@ class Differences:
         # The second look is for products such as x·y, which are not convex.
         return bool((np.abs(self._values(z + near + far) - self._values(z + near)) > 0).any())
 
-    def _climb(self, z: Array, value: Array, axis: int, step: float) -> tuple[float, Array]:
+    def _best_step(self, z: Array, value: Array, axis: int, step: float) -> tuple[float, Array]:
         """Return the step whose slope agrees best with its neighbours', and that slope's error."""
-        rungs = []
+        trials = []
         growths, last_bend = np.zeros(value.size), np.full(value.size, np.inf)
         sinks = np.zeros(value.size, dtype=bool)
-        for _ in range(_MOST_RUNGS):
+        for _ in range(_MOST_TRIALS):
             slope, first, second = _stencil(self._values, z, value, axis, step)
             if not math.isfinite(slope.sum()):
                 break
             rounding = EPSILON * (np.abs(first) + np.abs(second))
             sinks |= np.minimum(first, second) < value
-            # Curvature grows from rung to rung, and noise does not.
+            # Curvature grows from one trial step to the next, and noise does not.
             bend = np.abs(first + second - 2 * value)
             growths = (growths + 1) * (bend > 4 * np.maximum(last_bend, 4 * rounding))
             last_bend = bend
             # Steps far longer than a distance agree on no slope at all. The bend gives them away.
-            doubt = (rounding + 1e-6 * bend) / step
-            rungs.append((step, slope, doubt, (first == value) & (second == value)))
+            uncertainty = (rounding + 1e-6 * bend) / step
+            trials.append((step, slope, uncertainty, (first == value) & (second == value)))
             is_long = step > 100 * max(1.0, abs(z[axis]))
             if growths.max() >= 5 or (is_long and (rounding < 1e-12 * step * abs(slope)).any()):
                 break
-            step *= _RUNG
-        if len(rungs) < 3:
+            step *= _STEP_RATIO
+        if len(trials) < 3:
             return step, np.zeros(value.size)
-        steps, slopes, doubts, level = (np.array(column) for column in zip(*rungs, strict=True))
+        steps, slopes, uncertainties, level = (
+            np.array(column) for column in zip(*trials, strict=True)
+        )
         changes = np.abs(np.diff(slopes, axis=0))
-        errors = changes[:-1] + changes[1:] / _RUNG**2 + doubts[1:-1]
+        errors = changes[:-1] + changes[1:] / _STEP_RATIO**2 + uncertainties[1:-1]
         # Level values on a slope only show that the step was too short to tell.
         errors[level[1:-1] & sinks] = np.inf
         best = len(errors) - 1 - errors[::-1].argmin(axis=0).max()

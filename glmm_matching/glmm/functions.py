@@ -87,7 +87,7 @@ class Function:
 
 
 class Linear(Function):
-    """A·z + b, where A is one row or a matrix."""
+    """The affine function A·z + b, where A is one row or a matrix."""
 
     is_total = True
 
@@ -104,7 +104,7 @@ class Linear(Function):
 
 
 class Quadratic(Function):
-    """½·zᵀQz + c·z + d, where Q is positive semidefinite."""
+    """The convex function ½·zᵀQz + c·z + d, where Q is positive semidefinite."""
 
     is_total = True
 

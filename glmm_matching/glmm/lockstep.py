@@ -8,7 +8,7 @@ import numpy as np
 from glmm_matching.arrays import Array
 from glmm_matching.glmm.agent import AgentState
 from glmm_matching.glmm.gains import Gains
-from glmm_matching.glmm.network import Graph
+from glmm_matching.glmm.graph import Graph
 from glmm_matching.glmm.problem import Problem
 from glmm_matching.glmm.smooth import SmoothTerms
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from glmm_matching.arrays import EPSILON, Array
-from glmm_matching.glmm.local import LocalProblem
+from glmm_matching.glmm.evaluator import ProblemEvaluator
 
 _ROUNDING = 64 * EPSILON
 _SMALLEST = 1e-22
@@ -22,6 +22,8 @@ _CLEARLY_SLACK = 100.0
 
 
 class Status(Enum):
+    """How a run has ended."""
+
     CONVERGED = "the KKT residuals are within the tolerance"
     TIMED_OUT = "the time ran out"
     LOOKS_INFEASIBLE = "the time ran out with constraints unmet and multipliers growing"
@@ -32,8 +34,8 @@ class Status(Enum):
 
 
 @dataclass(frozen=True)
-class Candidate:
-    """A point, and how finely each of its entries is to be judged."""
+class TrialPoint:
+    """A point to be tested for optimality, and how finely each of its entries is judged."""
 
     z: Array
     span: Array
@@ -43,18 +45,18 @@ class Candidate:
     """The resolution beyond which nothing is asked, not even of an objective that is zero."""
 
     @staticmethod
-    def at(z: Array, start: Array, span: Array, tolerance: float, margin: float) -> "Candidate":
+    def at(z: Array, start: Array, span: Array, tolerance: float, margin: float) -> "TrialPoint":
         """`margin` is the finest resolution as a share of the usual one."""
         # A run that starts at the optimum has no range, but its jitter must still pass.
         span = np.maximum(span, np.minimum(1e-3 * np.abs(z), 1e-2))
         lengths = np.maximum(np.minimum(span, 1.0), 1e-4 * np.abs(z - start))
         rounding = _ROUNDING * np.abs(z) + _SMALLEST
         resolution = tolerance * lengths
-        return Candidate(z, span, resolution + rounding, margin * resolution + rounding)
+        return TrialPoint(z, span, resolution + rounding, margin * resolution + rounding)
 
 
-class Evidence(NamedTuple):
-    """One agent's part in the KKT conditions at a candidate. Each field adds up over agents."""
+class KktSums(NamedTuple):
+    """The terms of the KKT conditions at a trial point. Each field adds up over agents."""
 
     curving_down: Array
     sloping: Array
@@ -64,14 +66,14 @@ class Evidence(NamedTuple):
     """Σ |λ²·g| + Σ |μ·h|."""
     gradient: Array
     """Of the Lagrangian."""
-    forces: Array
+    gradient_size: Array
     """The same sum, of the sizes of its terms."""
     errors: Array
     """Of the differences in the gradient."""
     hessian: Array
-    leeway: Array
+    inequality_normals: Array
     """Σ ζ·ζᵀ over the inequalities: how the gradient changes with a share of each multiplier."""
-    walls: Array
+    equality_normals: Array
     """Σ ∇h·∇hᵀ, each in units of what h may miss by."""
 
     def flat(self) -> Array:
@@ -82,80 +84,82 @@ class Evidence(NamedTuple):
         return 4 + 3 * (size + size**2)
 
     @staticmethod
-    def of(flat: Array, size: int) -> "Evidence":
+    def of(flat: Array, size: int) -> "KktSums":
         numbers, vectors, matrices = np.split(flat, [4, 4 + 3 * size])
-        return Evidence(*numbers, *vectors.reshape(3, size), *matrices.reshape(3, size, size))
+        return KktSums(*numbers, *vectors.reshape(3, size), *matrices.reshape(3, size, size))
 
 
-class Testimony(NamedTuple):
-    evidence: Evidence
+class LocalKkt(NamedTuple):
+    """One agent's terms of the KKT conditions, and the multipliers that they were taken with."""
+
+    sums: KktSums
     lambda_squared: Array
     mu: Array
 
 
-def testify(
-    problem: LocalProblem,
-    candidate: Candidate,
+def local_kkt(
+    problem: ProblemEvaluator,
+    trial: TrialPoint,
     x: Array,
     lambda_squared: Array,
     mu: Array,
     tolerance: float,
-) -> Testimony | None:
-    """Return an agent's evidence, or None if it can tell alone that this is not the optimum."""
-    z, resolution = candidate.z, candidate.resolution
-    if not (np.abs(x - z) <= resolution + tolerance * candidate.span).all():
+) -> LocalKkt | None:
+    """Return an agent's KKT terms, or None if it can tell alone that this is not the optimum."""
+    z, resolution = trial.z, trial.resolution
+    if not (np.abs(x - z) <= resolution + tolerance * trial.span).all():
         return None
     problem.refresh(z)
     if (tangents := problem.tangents(z)) is None:
         return None
     (values, slopes), g, h = tangents, problem.g, problem.h
     steepness = np.abs(slopes)
-    allowed = np.clip(tolerance, steepness @ candidate.finest, steepness @ resolution)
+    allowed = np.clip(tolerance, steepness @ trial.finest, steepness @ resolution)
     if (values[g] > allowed[g]).any() or (np.abs(values[h]) > allowed[h]).any():
         return None
     is_near = values[g] >= -_CLEARLY_SLACK * (steepness[g] @ resolution)
     weights = np.concatenate([[1.0], lambda_squared * is_near, mu])
-    pushes = weights[g, None] * slopes[g]
-    walls = slopes[h] / np.maximum(steepness[h] @ resolution, 1e-40)[:, None]
-    evidence = Evidence(
+    weighted = weights[g, None] * slopes[g]
+    equality_normals = slopes[h] / np.maximum(steepness[h] @ resolution, 1e-40)[:, None]
+    sums = KktSums(
         curving_down=np.array(float(problem.curves_down(z))),
         sloping=np.array(float(slopes[0].any())),
         objective=values[0],
         gap=np.abs(weights[1:]) @ np.abs(values[1:]),
         gradient=weights @ slopes,
-        forces=np.abs(weights) @ steepness,
+        gradient_size=np.abs(weights) @ steepness,
         errors=np.abs(weights) @ problem.slope_errors(),
         hessian=problem.curvature(z, weights),
-        leeway=pushes.T @ pushes,
-        walls=walls.T @ walls,
+        inequality_normals=weighted.T @ weighted,
+        equality_normals=equality_normals.T @ equality_normals,
     )
-    return Testimony(evidence, weights[g], mu)
+    return LocalKkt(sums, weights[g], mu)
 
 
-def verdict(total: Evidence, candidate: Candidate, tolerance: float) -> Status | None:
-    """Return how the search ends at the candidate, or None if it must go on."""
+def judge(total: KktSums, trial: TrialPoint, tolerance: float) -> Status | None:
+    """Return how the search ends at the trial point, or None if it must go on."""
     bends = np.abs(total.hessian)
 
     def bending(move: Array) -> float:
         return float(move @ bends @ move)
 
     least, most = (
-        float(total.forces @ m) + bending(m) for m in (candidate.finest, candidate.resolution)
+        float(total.gradient_size @ m) + bending(m) for m in (trial.finest, trial.resolution)
     )
     gap = float(np.clip(tolerance * abs(total.objective), least, most))
     # Rough differences are forgiven as far as the tolerance goes. Far rougher ones show nothing.
     unseen = np.sqrt(1e-6 * tolerance * abs(total.objective) * bends.diagonal())
-    forgiven = tolerance * total.forces + bends @ candidate.resolution + unseen
+    forgiven = tolerance * total.gradient_size + bends @ trial.resolution + unseen
     if (total.errors > 100 * forgiven).any():
         return None
-    noise = 1e-13 * total.forces + np.minimum(total.errors, forgiven)
+    noise = 1e-13 * total.gradient_size + np.minimum(total.errors, forgiven)
     # Where rounding allows, the residuals are also within the tolerance as they stand.
-    grain = np.maximum(1e-3 * candidate.finest, _ROUNDING * np.abs(candidate.z))
-    plain = np.maximum(tolerance, noise + 1e-10 * total.forces + bends @ grain)
+    least_move = np.maximum(1e-3 * trial.finest, _ROUNDING * np.abs(trial.z))
+    plain = np.maximum(tolerance, noise + 1e-10 * total.gradient_size + bends @ least_move)
     if total.gap > min(gap, max(tolerance, least)) or (np.abs(total.gradient) > plain).any():
         return None
-    explained = min(gap, bending(candidate.resolution)) * total.hessian
-    explained += tolerance * (total.leeway + gap**2 * total.walls)
+    explained = min(gap, bending(trial.resolution)) * total.hessian
+    explained += tolerance * (total.inequality_normals + gap**2 * total.equality_normals)
     # With no slope any feasible point is optimal, whatever is left of the multipliers.
     if total.sloping and not _is_within(total.gradient, explained, noise):
         return None
@@ -176,7 +180,7 @@ def _is_within(vector: Array, ellipsoid: Array, noise: Array) -> bool:
 
 
 @np.errstate(all="ignore")
-def room(problem: LocalProblem) -> Array:
+def constraint_distances(problem: ProblemEvaluator) -> Array:
     """Return the distance along each variable from the start to the nearest inequality, or 0."""
     if (tangents := problem.tangents(problem.start)) is None:
         return np.zeros(problem.size)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from glmm_matching.arrays import Array
 from glmm_matching.errors import InputError
-from glmm_matching.glmm.bounds import Bounds, Box
+from glmm_matching.glmm.bounds import Bounds, BoxBounds
 from glmm_matching.glmm.functions import Function, Linear, Plain
 
 Term = Function | Plain
@@ -33,16 +33,16 @@ class Problem:
         if not isinstance(size, int | np.integer) or size < 1:
             raise InputError(f"size must be a whole number from 1, got {size!r}")
         self.size = size
-        box = Box.read(bounds, size)
+        box = BoxBounds.read(bounds, size)
         self.start = box.inner_point() if start is None else box.clip(_point(start, size))
 
         self.f = Linear(np.zeros(size)) if objective is None else _function(objective, "objective")
         if self.f.checked_length(self.start, "objective") != 1:
             raise InputError("objective: must return one number")
-        self.g = Stack(inequalities, self.start, "inequalities")
-        if (walls := box.inequalities()).offset.size:
-            self.g.append(walls, walls.offset.size)
-        self.h = _as_linear(Stack(equalities, self.start, "equalities"), self.start)
+        self.g = ConstraintStack(inequalities, self.start, "inequalities")
+        if (limits := box.inequalities()).offset.size:
+            self.g.append(limits, limits.offset.size)
+        self.h = _as_linear(ConstraintStack(equalities, self.start, "equalities"), self.start)
         self.is_total = self.f.is_total and all(part.is_total for part, _ in self.g.parts)
 
     def lagrangian_gradient(self, z: Array, lambda_squared: Array, mu: Array) -> Array:
@@ -50,7 +50,7 @@ class Problem:
         return self.f.jacobian(z)[0] + lambda_squared @ self.g.jacobian(z) + mu @ self.h.jacobian(z)
 
 
-class Stack:
+class ConstraintStack:
     """Any number of constraints as one vector function."""
 
     def __init__(self, terms: Sequence[Term], start: Array, place: str) -> None:
@@ -96,7 +96,7 @@ def _point(start: ArrayLike, size: int) -> Array:
     return point
 
 
-def _as_linear(equalities: Stack, start: Array) -> Linear:
+def _as_linear(equalities: ConstraintStack, start: Array) -> Linear:
     """Read the coefficients off the equalities, and refuse any that is curved."""
     matrix, offset = np.zeros((equalities.length, start.size)), np.zeros(equalities.length)
     for part, rows in equalities.parts:

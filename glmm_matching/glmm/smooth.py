@@ -74,7 +74,7 @@ class SmoothTerms:
 
 @dataclass
 class _ImplicitStep:
-    """The implicit step's x⁺ minimises the strongly convex
+    """One implicit step, whose x⁺ minimises the strongly convex
 
         |x − centre|²/(2·reach) + f(x) + Σ exp(log λ² + τ·g(x))/τ + μ·h(x) + σ·|h(x)|²/2.
 

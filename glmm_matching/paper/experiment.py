@@ -26,6 +26,8 @@ _SIDES = (-1, 1)
 
 @dataclass(frozen=True)
 class Case:
+    """One of the paper's four cases: which devices are on, and what the paper says happens."""
+
     name: str
     title: str
     claim: str
@@ -43,7 +45,9 @@ CASES = (
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CaseRun:
+    """The agents' estimates over one run of a case, beside the optimum."""
+
     times: Array
     x: Array
     """Indexed by time, the agent whose estimate it is, robot, and target."""
@@ -83,10 +87,14 @@ class Outcome:
         return float(self.times[first]) if first <= 0.9 * len(holds) else None
 
 
-class Experiment:
-    """The ring's agents are stacked into one `AgentState`, whose two ports are left and right.
+Outcome = CaseRun
 
-    Their states stay apart, as if each ran alone, but a step takes a fifth of the time.
+
+class Experiment:
+    """The paper's simulation of five robots on a ring, which can be run in each case.
+
+    The agents are stacked into one `AgentState`, whose two ports are left and right. Their states
+    stay apart, as if each ran alone, but a step takes a fifth of the time.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -105,7 +113,7 @@ class Experiment:
     def delay(self, sender: int, receiver: int) -> float:
         return Impairment.of(self._network, self._names[sender], self._names[receiver]).delay
 
-    def run(self, case: Case, duration: float, watch: Callable[[float], None]) -> Outcome:
+    def run(self, case: Case, duration: float, watch: Callable[[float], None]) -> CaseRun:
         gains = GAINS if case.phase_lead else GAINS.without_phase_lead()
         terms = SmoothTerms(self._problem, gains)
         agent = AgentState(self._problem.size, gains, [gains.a] * len(_SIDES), case.scattering)
@@ -122,7 +130,7 @@ class Experiment:
                     if not np.abs(agent.x).max() < _BLOWN_UP:
                         break
         times = np.arange(len(samples), dtype=float) * (_STEPS_PER_SAMPLE * STEP)
-        return Outcome(times, np.reshape(samples, (-1, *[self._count] * 3)), self._optimal_z)
+        return CaseRun(times, np.reshape(samples, (-1, *[self._count] * 3)), self._optimal_z)
 
     def _delay_lines(self, case: Case) -> tuple[Array, NDArray[np.intp]]:
         """Return a ring buffer of sent waves, and for each slot where the received ones are."""

@@ -6,12 +6,12 @@ from matplotlib.figure import Figure
 
 from glmm_matching import palette
 from glmm_matching.model.scenario import Scenario
-from glmm_matching.paper.experiment import Case, Outcome
+from glmm_matching.paper.experiment import Case, CaseRun
 from glmm_matching.plots.field import Field
 
 
-def all_figures(scenario: Scenario, outcomes: Mapping[Case, Outcome]) -> dict[str, Figure]:
-    delayed = next(outcome for case, outcome in outcomes.items() if case.scattering)
+def all_figures(scenario: Scenario, runs: Mapping[Case, CaseRun]) -> dict[str, Figure]:
+    delayed = next(run for case, run in runs.items() if case.scattering)
     choices = delayed.own_rows[-1].argmax(axis=1)
     found = {
         robot.name: {scenario.targets[k].name: 1.0}
@@ -20,7 +20,7 @@ def all_figures(scenario: Scenario, outcomes: Mapping[Case, Outcome]) -> dict[st
     return {
         "positions": _map(scenario, "Robots and targets", {}),
         "matching": _map(scenario, "Each robot's largest z, with delay and scattering", found),
-        **{case.name: _trajectories(scenario, case, outcome) for case, outcome in outcomes.items()},
+        **{case.name: _trajectories(scenario, case, run) for case, run in runs.items()},
     }
 
 
@@ -32,16 +32,16 @@ def _map(scenario: Scenario, title: str, shares: Mapping[str, Mapping[str, float
     return figure
 
 
-def _trajectories(scenario: Scenario, case: Case, outcome: Outcome) -> Figure:
+def _trajectories(scenario: Scenario, case: Case, run: CaseRun) -> Figure:
     figure = Figure(figsize=(7, 6), layout="constrained")
     states, error = figure.subplots(2, sharex=True, height_ratios=(2, 1))
     colours = palette.of_robots(robot.name for robot in scenario.robots)
     for agent, (name, colour) in enumerate(colours.items()):
-        estimates = outcome.x[:, agent].reshape(len(outcome.times), -1)
-        states.plot(outcome.times, estimates, color=colour, linewidth=0.5)[0].set_label(name)
-    states.set(title=f"{case.title}: {outcome.verdict}", ylabel="each agent's estimate of z")
+        estimates = run.x[:, agent].reshape(len(run.times), -1)
+        states.plot(run.times, estimates, color=colour, linewidth=0.5)[0].set_label(name)
+    states.set(title=f"{case.title}: {run.verdict}", ylabel="each agent's estimate of z")
     states.set_ylim(-1.5, 2.5)  # the first swing is ten times that, and shows in the error below
     states.legend(ncols=len(colours), loc="lower right")
-    error.semilogy(outcome.times, outcome.errors, color=palette.INK, linewidth=0.8)
+    error.semilogy(run.times, run.errors, color=palette.INK, linewidth=0.8)
     error.set(xlabel="time (s)", ylabel="largest error")
     return figure

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from glmm_matching.glmm import Function, Gains, Graph, Linear, Problem, Quadratic, Status, solve
-from glmm_matching.glmm.differences import Differences
+from glmm_matching.glmm.differences import FiniteDifferences
 
 RING = Graph("ring", delays=0.2)
 UTM = np.array([500_000, 4_649_000])
@@ -245,5 +245,5 @@ def test_a_step_backs_off_outside_the_domain(barrier, gains):
 def test_differences_find_their_own_step(function, z, slope):
     z = np.array([float(z)])
     with np.errstate(all="ignore"):
-        found = Differences(function, z).jacobian(z, function(z))
+        found = FiniteDifferences(function, z).jacobian(z, function(z))
     assert found[0, 0] == pytest.approx(slope, rel=1e-6, abs=0)

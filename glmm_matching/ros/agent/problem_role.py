@@ -9,7 +9,7 @@ from std_msgs.msg import Bool, Float64MultiArray
 from glmm_matching.agent.convex import ConvexAgent
 from glmm_matching.errors import InputError
 from glmm_matching.glmm import Gains, Problem, Status
-from glmm_matching.glmm.peer import TOLERANCE, Peer
+from glmm_matching.glmm.solver.local_solver import TOLERANCE, LocalSolver
 from glmm_matching.model.scenario import RobotSpec
 from glmm_matching.network.edges import Edges
 from glmm_matching.network.wave import Wave
@@ -38,47 +38,51 @@ def load_problem(path: str, robot: str) -> tuple[Problem, Gains | None, float]:
 
 
 class ProblemRole:
+    """The part of an agent node that solves a user's convex problem and publishes its estimate."""
+
     def __init__(self, node: FleetNode, robot: RobotSpec, settings: AgentSettings) -> None:
         self._settings, self._name, self._logger = settings, robot.name, node.get_logger()
         self._problem, self._gains, self._tolerance = load_problem(settings.problem, robot.name)
         topic = robot.topic("estimate")
         self._estimates = node.create_publisher(Float64MultiArray, topic, qos.LATCHED)
-        self._verdicts = node.create_publisher(Bool, robot.topic("converged"), qos.LATCHED)
+        self._converged = node.create_publisher(Bool, robot.topic("converged"), qos.LATCHED)
         self.reset()
 
     def reset(self) -> None:
         neighbours = self._settings.neighbours
-        self._peer = Peer(self._name, neighbours, self._problem, self._gains, self._tolerance)
+        self._solver = LocalSolver(
+            self._name, neighbours, self._problem, self._gains, self._tolerance
+        )
         self.links = Edges(neighbours, new_boot())
-        self._radio = ConvexAgent(self._peer, self.links, self._settings.period)
+        self._agent = ConvexAgent(self._solver, self.links, self._settings.period)
         self._announce()
 
     @property
     def waiting(self) -> str:
-        names = ", ".join(sorted(self._radio.misfits))
+        names = ", ".join(sorted(self._agent.mismatched))
         return names and f"the problem of {names} has another size, or only one of us has GAINS"
 
     def facts(self) -> dict[str, object]:
-        ending = self._peer.ending
-        state = ending.name.lower().replace("_", " ") if ending else "solving"
-        return {"estimate": self._peer.x.round(6).tolist(), "state": state}
+        status = self._solver.status
+        state = status.name.lower().replace("_", " ") if status else "solving"
+        return {"estimate": self._solver.x.round(6).tolist(), "state": state}
 
     def tick(self, now: float) -> dict[str, Wave]:
-        waves = self._radio.tick(now)
-        has_changed = self._peer.ending is not self._announced
-        if has_changed or self._radio.is_working(now):
-            self._estimates.publish(Float64MultiArray(data=self._peer.x.tolist()))
+        waves = self._agent.tick(now)
+        has_changed = self._solver.status is not self._announced
+        if has_changed or self._agent.is_working(now):
+            self._estimates.publish(Float64MultiArray(data=self._solver.x.tolist()))
         if has_changed:
             self._announce()
         return waves
 
     def on_wave(self, neighbour: str, wave: Wave, now: float) -> None:
-        self._radio.receive(neighbour, wave, now)
+        self._agent.receive(neighbour, wave, now)
 
     def _announce(self) -> None:
-        self._announced = ending = self._peer.ending
-        self._verdicts.publish(Bool(data=ending is Status.CONVERGED))
-        if ending is Status.CONVERGED:
-            self._logger.info(f"converged at z = {self._peer.x.tolist()}")
-        elif ending:
-            self._logger.error(f"stopped at z = {self._peer.x.tolist()}: {ending.value}")
+        self._announced = status = self._solver.status
+        self._converged.publish(Bool(data=status is Status.CONVERGED))
+        if status is Status.CONVERGED:
+            self._logger.info(f"converged at z = {self._solver.x.tolist()}")
+        elif status:
+            self._logger.error(f"stopped at z = {self._solver.x.tolist()}: {status.value}")

@@ -11,7 +11,7 @@ import pytest
 from glmm_matching.agent.convex import ConvexAgent
 from glmm_matching.errors import BadMessageError
 from glmm_matching.glmm import Gains, Linear, Problem, Quadratic, Status
-from glmm_matching.glmm.peer import Peer
+from glmm_matching.glmm.solver.local_solver import LocalSolver
 from glmm_matching.network.edges import Edges
 from glmm_matching.network.wave import Wave
 
@@ -29,29 +29,29 @@ def part(wish, unit=1.0):
     )
 
 
-class Air:
+class LossyRing:
     """A ring whose messages are late, out of order, and often lost."""
 
     def __init__(self, seed, gains=None, unit=1.0):
         self.random, self.gains, self.unit = random.Random(seed), gains, unit
         self.now, self.in_flight, self.order = 0.0, [], count()
-        self.peers, self.radios, self.links, self.cut, self.sent = {}, {}, {}, set(), []
+        self.solvers, self.agents, self.links, self.cut, self.sent = {}, {}, {}, set(), []
 
     def boot(self, name, wish=None):
         problem = part(wish or "abcd".index(name) + 1, self.unit)
-        self.peers[name] = Peer(name, NEIGHBOURS[name], problem, self.gains)
+        self.solvers[name] = LocalSolver(name, NEIGHBOURS[name], problem, self.gains)
         self.links[name] = Edges(NEIGHBOURS[name], next(self.order))
-        self.radios[name] = ConvexAgent(self.peers[name], self.links[name], PERIOD)
+        self.agents[name] = ConvexAgent(self.solvers[name], self.links[name], PERIOD)
 
     def run(self, seconds, until=lambda: False):
         for _ in range(round(seconds / PERIOD)):
             self.now += PERIOD
             while self.in_flight and self.in_flight[0][0] <= self.now:
                 *_, sender, receiver, data = heapq.heappop(self.in_flight)
-                if receiver in self.radios:
-                    self.radios[receiver].receive(sender, Wave.decode(data), self.now)
-            for sender, radio in self.radios.items():
-                for receiver, wave in radio.tick(self.now).items():
+                if receiver in self.agents:
+                    self.agents[receiver].receive(sender, Wave.decode(data), self.now)
+            for sender, agent in self.agents.items():
+                for receiver, wave in agent.tick(self.now).items():
                     self.sent.append(wave)
                     if self.random.random() > 0.2 and {sender, receiver} != self.cut:
                         due = (self.now + self.random.uniform(0.1, 0.3), next(self.order))
@@ -60,57 +60,57 @@ class Air:
                 return
 
     def settles_at(self, value):
-        self.run(300, until=lambda: all(peer.ending for peer in self.peers.values()))
-        for peer in self.peers.values():
-            assert peer.ending is Status.CONVERGED
-            assert peer.x[0] / self.unit == pytest.approx(value, abs=1e-5)
+        self.run(300, until=lambda: all(solver.status for solver in self.solvers.values()))
+        for solver in self.solvers.values():
+            assert solver.status is Status.CONVERGED
+            assert solver.x[0] / self.unit == pytest.approx(value, abs=1e-5)
 
 
 def fleet(seed, names="abcd", **options):
-    air = Air(seed, **options)
+    ring = LossyRing(seed, **options)
     for name in names:
-        air.boot(name)
-    return air
+        ring.boot(name)
+    return ring
 
 
 @pytest.mark.parametrize(
     "options", [{"unit": 1e4}, {"gains": Gains(gamma_mu=4)}], ids=["scaled", "given"]
 )
 def test_a_fleet_converges_and_then_sends_only_heartbeats(options):
-    air = fleet(0, **options)
-    air.settles_at(2)
-    air.run(3)
-    air.sent.clear()
-    air.run(12)
-    assert 0 < len(air.sent) <= 2 * 12 * 8
-    assert max(wave.encode().size for wave in air.sent) <= 14
-    assert not any(wave.values.size for wave in air.sent)
+    ring = fleet(0, **options)
+    ring.settles_at(2)
+    ring.run(3)
+    ring.sent.clear()
+    ring.run(12)
+    assert 0 < len(ring.sent) <= 2 * 12 * 8
+    assert max(wave.encode().size for wave in ring.sent) <= 14
+    assert not any(wave.values.size for wave in ring.sent)
 
 
 def test_a_cut_edge_does_not_matter_but_a_missing_agent_does():
-    air = fleet(1, "abc")
-    air.cut = {"a", "d"}
-    air.run(50)
-    assert air.peers["b"].x == pytest.approx([2, 2], abs=0.1)
-    assert not any(peer.ending for peer in air.peers.values())
-    air.boot("d")
-    air.settles_at(2)
+    ring = fleet(1, "abc")
+    ring.cut = {"a", "d"}
+    ring.run(50)
+    assert ring.solvers["b"].x == pytest.approx([2, 2], abs=0.1)
+    assert not any(solver.status for solver in ring.solvers.values())
+    ring.boot("d")
+    ring.settles_at(2)
 
 
 @pytest.mark.parametrize("name", "ab")
 def test_an_agent_that_restarts_with_another_problem_wakes_the_fleet(name):
-    air = fleet(2)
-    air.run(5)
-    air.boot(name)
-    air.settles_at(2)
-    air.boot(name, wish=-6)
-    air.settles_at((10 - ("abcd".index(name) + 1) - 6) / 4)
+    ring = fleet(2)
+    ring.run(5)
+    ring.boot(name)
+    ring.settles_at(2)
+    ring.boot(name, wish=-6)
+    ring.settles_at((10 - ("abcd".index(name) + 1) - 6) / 4)
 
 
 def test_notes_that_do_not_fit_are_counted_and_do_no_harm():
-    air = fleet(3)
-    air.run(4)
-    wave, newer = air.sent[-1], [9, 9, 0, 0, 0]
+    ring = fleet(3)
+    ring.run(4)
+    wave, newer = ring.sent[-1], [9, 9, 0, 0, 0]
     notes = [
         [],
         [*newer, 99],
@@ -119,13 +119,13 @@ def test_notes_that_do_not_fit_are_counted_and_do_no_harm():
         [*newer, 17] + [0] * 17,
     ]
     for note in notes:
-        air.radios["a"].receive("b", replace(wave, note=np.array(note, dtype=float)), air.now)
-    assert air.links["a"].dropped["note"] == len(notes)
-    assert air.radios["a"].misfits == {"b"}
+        ring.agents["a"].receive("b", replace(wave, note=np.array(note, dtype=float)), ring.now)
+    assert ring.links["a"].dropped["note"] == len(notes)
+    assert ring.agents["a"].mismatched == {"b"}
     with pytest.raises(BadMessageError, match="length"):
         Wave.decode([*wave.encode()[:-1], 1e6])
-    air.settles_at(2)
-    assert not air.radios["a"].misfits
+    ring.settles_at(2)
+    assert not ring.agents["a"].mismatched
 
 
 FILE = """
@@ -148,10 +148,10 @@ def test_nodes_say_that_they_have_converged_and_go_quiet(rig, tmp_path):
     scenario = load_scenario({"robots": robots, "targets": [], "network": {"delay": 0}})
     rig.host(problem_nodes(scenario, str(path)))
     diagnostics = rig.record_diagnostics()
-    verdicts = [rig.record(Bool, f"/{name}/converged") for name in "ab"]
+    flags = [rig.record(Bool, f"/{name}/converged") for name in "ab"]
     estimates = rig.record(Float64MultiArray, "/a/estimate")
     waves = rig.record(Float64MultiArray, "/glmm/waves/a/b", qos.NEWEST)
-    rig.wait(lambda: all(heard and heard[-1].data for heard in verdicts))
+    rig.wait(lambda: all(heard and heard[-1].data for heard in flags))
     rig.wait(lambda: diagnostics.get("glmm: a", {}).get("state") == "converged")
     rig.wait_for_more(waves, 1)
     published = len(estimates)

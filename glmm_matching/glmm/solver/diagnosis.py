@@ -1,12 +1,12 @@
-"""Why time ran out. A slow run looks like a hopeless one, so each finding needs a witness."""
+"""Why time ran out. A slow run looks like a hopeless one, so each finding needs a certificate."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from glmm_matching.arrays import EPSILON, Array
+from glmm_matching.glmm.evaluator import ProblemEvaluator
 from glmm_matching.glmm.functions import Function
-from glmm_matching.glmm.local import LocalProblem
 from glmm_matching.glmm.optimality import Status
 from glmm_matching.glmm.problem import Problem
 
@@ -31,19 +31,19 @@ def _planes_exclude_all(problems: Sequence[Problem], x: Array, travel: Array) ->
     if all((p.g.values(z) <= 0).all() and not p.h.values(z).any() for p in problems):
         return False
     nudges = np.diag(0.1 * np.ptp(x, axis=0).max() + 1e-3 * travel)
-    planes, doubts = [], []
+    planes, uncertainties = [], []
     for problem, own in zip(problems, x, strict=True):
-        local = LocalProblem(problem)
+        evaluator = ProblemEvaluator(problem)
         is_curved = any(not _is_flat(part) for part, _ in problem.g.parts)
         for point in [z, own, *(own + nudges), *(own - nudges)] if is_curved else [z]:
-            local.refresh(point)
-            if tangents := local.tangents(point):
-                (values, slopes), errors = tangents, local.slope_errors()
+            evaluator.refresh(point)
+            if tangents := evaluator.tangents(point):
+                (values, slopes), errors = tangents, evaluator.slope_errors()
                 rows = np.column_stack([slopes, values + slopes @ (z - point)])
                 errors = 10 * errors + 1e3 * EPSILON * np.abs(slopes)
-                doubt = np.column_stack([errors, errors @ (np.abs(z) + np.abs(point))])
-                planes += [rows[1:], -rows[local.h]]
-                doubts += [doubt[1:], doubt[local.h]]
+                uncertainty = np.column_stack([errors, errors @ (np.abs(z) + np.abs(point))])
+                planes += [rows[1:], -rows[evaluator.h]]
+                uncertainties += [uncertainty[1:], uncertainty[evaluator.h]]
     if not planes or not (rows := np.vstack(planes)).size or rows[:, -1].max() <= 0:
         return False
     scaled = rows / _largest(rows, axis=0)
@@ -52,20 +52,20 @@ def _planes_exclude_all(problems: Sequence[Problem], x: Array, travel: Array) ->
     scaled[:, -1] /= scaled[:, -1].max()
     shares = _nonnegative_fit(scaled.T, np.eye(z.size + 1)[-1])
     shares = shares * (shares > 1e-13 * shares.max()) / lengths
-    total, doubt = shares @ rows, shares @ np.vstack(doubts)
-    return bool((np.abs(total[:-1]) <= doubt[:-1]).all() and total[-1] > doubt[-1])
+    total, uncertainty = shares @ rows, shares @ np.vstack(uncertainties)
+    return bool((np.abs(total[:-1]) <= uncertainty[:-1]).all() and total[-1] > uncertainty[-1])
 
 
 def _falls_for_ever(problems: Sequence[Problem], ray: Array) -> bool:
     """Say whether, near this direction, the objective falls and no constraint rises for ever."""
-    walls = []
+    normals = []
     for problem in problems:
-        walls += [problem.h.matrix, -problem.h.matrix]
+        normals += [problem.h.matrix, -problem.h.matrix]
         for part in [problem.f, *(part for part, _ in problem.g.parts)]:
             if part.is_total:
                 bends = np.zeros((ray.size, ray.size)) + part.curvature(ray, np.ones(1))
-                walls += [bends, -bends] + [part.jacobian(0 * ray)] * (part is not problem.f)
-    rows = np.vstack(walls)
+                normals += [bends, -bends] + [part.jacobian(0 * ray)] * (part is not problem.f)
+    rows = np.vstack(normals)
     units = _largest(rows, axis=0)
     scaled = rows / units / _largest(rows / units, axis=1)[:, None]
     bent = ray * units - _nonnegative_fit(scaled.T, ray * units) @ scaled

@@ -1,4 +1,4 @@
-"""An agent's own terms at a point, with derivatives that hold in any units."""
+"""Evaluates an agent's own terms at a point, with derivatives that hold in any units."""
 
 import math
 from typing import NamedTuple
@@ -6,21 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from glmm_matching.arrays import Array
-from glmm_matching.glmm.bounds import Box
-from glmm_matching.glmm.differences import Differences
+from glmm_matching.glmm.bounds import BoxBounds
+from glmm_matching.glmm.differences import FiniteDifferences
 from glmm_matching.glmm.functions import Function, Linear, Quadratic
 from glmm_matching.glmm.problem import Problem
 
 
 class Tangents(NamedTuple):
-    """Row 0 is the objective. The inequalities follow, and then the equalities."""
+    """The values and slopes at a point, in rows: the objective, inequalities, then equalities."""
 
     values: Array
     slopes: Array
 
 
-class LocalProblem:
-    """A `Problem` as one list of rows. It keeps the steps of its differences between calls."""
+class ProblemEvaluator:
+    """Evaluates a `Problem` as one list of rows, and keeps the steps of its finite differences."""
 
     @np.errstate(all="ignore")
     def __init__(self, problem: Problem) -> None:
@@ -30,61 +30,61 @@ class LocalProblem:
         parts = [(problem.f, slice(0, 1)), (problem.h, self.h)]
         parts += [(part, slice(r.start + 1, r.stop + 1)) for part, r in problem.g.parts]
         self._matrix, self._offset = np.zeros((self.h.stop, self.size)), np.zeros(self.h.stop)
-        self._curves: list[_Curve] = []
+        self._nonlinear: list[_NonlinearRows] = []
         for part, rows in parts:
             if isinstance(part, Linear):
                 self._matrix[rows], self._offset[rows] = part.matrix, part.offset
             else:
-                self._curves.append(_Curve(part, rows, self.start))
-        self.box = Box.implied_by(Linear(self._matrix[self.g], self._offset[self.g]))
+                self._nonlinear.append(_NonlinearRows(part, rows, self.start))
+        self.box = BoxBounds.implied_by(Linear(self._matrix[self.g], self._offset[self.g]))
 
     def tangents(self, z: Array) -> Tangents | None:
         """Return all values and slopes at z, or None outside a function's domain."""
         values, slopes = self._matrix @ z + self._offset, self._matrix.copy()
-        for curve in self._curves:
-            found = curve.tangents(z)
+        for part in self._nonlinear:
+            found = part.tangents(z)
             if found is None:
                 # A bound's multiplier grows only beyond it, so the tangent stands in out there.
                 inside = self.box.clip(z)
-                if (inside == z).all() or (found := curve.tangents(inside)) is None:
+                if (inside == z).all() or (found := part.tangents(inside)) is None:
                     return None
                 found = Tangents(found.values + found.slopes @ (z - inside), found.slopes)
-            values[curve.rows], slopes[curve.rows] = found
+            values[part.rows], slopes[part.rows] = found
         return Tangents(values, slopes)
 
     def curvature(self, z: Array, weights: Array) -> Array:
         """Return the Hessian of the weighted sum of the rows, without those that have none."""
         total = np.zeros((self.size, self.size))
-        for curve in self._curves:
-            if weights[curve.rows].any():
-                total += curve.curvature(z, weights[curve.rows])
+        for part in self._nonlinear:
+            if weights[part.rows].any():
+                total += part.curvature(z, weights[part.rows])
         return total
 
     def refresh(self, z: Array, within: float = 1.0) -> None:
         """Fit the steps of the differences to z, unless it is within so many of the last fit."""
-        for curve in self._curves:
-            if curve.differences:
-                curve.differences.refresh(z, within)
+        for part in self._nonlinear:
+            if part.differences:
+                part.differences.refresh(z, within)
 
     def slope_errors(self) -> Array:
         errors = np.zeros_like(self._matrix)
-        for curve in self._curves:
-            if curve.differences and not curve.function.has_gradient:
-                errors[curve.rows] = curve.differences.errors
+        for part in self._nonlinear:
+            if part.differences and not part.function.has_gradient:
+                errors[part.rows] = part.differences.errors
         return errors
 
     def curves_down(self, z: Array) -> bool:
         """A cheap guard against calling a maximum or a saddle a solution; it proves nothing."""
-        return any(curve.curves_down(z) for curve in self._curves)
+        return any(part.curves_down(z) for part in self._nonlinear)
 
 
-class _Curve:
+class _NonlinearRows:
     """The rows of one function that is not linear."""
 
     def __init__(self, function: Function, rows: slice, start: Array) -> None:
         self.function, self.rows = function, rows
         is_complete = function.has_gradient and function.has_hessian
-        self.differences = None if is_complete else Differences(function.values, start)
+        self.differences = None if is_complete else FiniteDifferences(function.values, start)
         self._expansion = None
         if isinstance(function, Quadratic):
             bends = np.asarray(function.curvature(start, np.ones(1)))
@@ -125,10 +125,14 @@ class _Curve:
             return False
         for row, weights in enumerate(np.eye(self.rows.stop - self.rows.start)):
             hessian = self.curvature(z, weights)
-            doubt = 1e-3 * np.abs(hessian.diagonal())
+            uncertainty = 1e-3 * np.abs(hessian.diagonal())
             if self.differences:
-                doubt += 100 * self.differences.curvature_errors()[row]
-            scale = np.sqrt(np.where(doubt > 0, doubt, doubt.max() or np.abs(hessian).max() or 1))
+                uncertainty += 100 * self.differences.curvature_errors()[row]
+            scale = np.sqrt(
+                np.where(
+                    uncertainty > 0, uncertainty, uncertainty.max() or np.abs(hessian).max() or 1
+                )
+            )
             if np.linalg.eigvalsh(hessian / np.outer(scale, scale))[0] < -0.5:
                 return True
         return False

@@ -11,16 +11,20 @@ import numpy as np
 
 from glmm_matching.arrays import Array
 from glmm_matching.errors import InputError
-from glmm_matching.glmm.diagnosis import diagnose
-from glmm_matching.glmm.fleets import GivenFleet, Memory, ScalingFleet
 from glmm_matching.glmm.gains import Gains, require_positive
-from glmm_matching.glmm.network import Graph
+from glmm_matching.glmm.graph import Graph
 from glmm_matching.glmm.optimality import Status
-from glmm_matching.glmm.peer import TOLERANCE
 from glmm_matching.glmm.problem import Problem
 from glmm_matching.glmm.residuals import Residuals
+from glmm_matching.glmm.solver.diagnosis import diagnose
+from glmm_matching.glmm.solver.local_solver import TOLERANCE
+from glmm_matching.glmm.solver.simulation import (
+    FixedGainSimulation,
+    SelfScalingSimulation,
+    WarmStart,
+)
 
-Fleet = GivenFleet | ScalingFleet
+Simulation = FixedGainSimulation | SelfScalingSimulation
 
 _DEFAULT_STEPS = {"implicit": 0.1, "explicit": 0.001}
 _BLOWN_UP = 1e100
@@ -38,6 +42,8 @@ class Progress:
 
 @dataclass(frozen=True)
 class Solution:
+    """The result of `solve`."""
+
     status: Status
     z: Array
     """The mean of the agents' last estimates."""
@@ -50,7 +56,7 @@ class Solution:
     times: Array
     trajectories: Array
     """The estimates at `times`, with the shape (times, agents, size)."""
-    _memory: Memory | None = field(default=None, repr=False, compare=False)
+    _warm_start: WarmStart | None = field(default=None, repr=False, compare=False)
 
     @property
     def converged(self) -> bool:
@@ -94,33 +100,39 @@ def solve(
 
     explicit = method == "explicit"
     with np.errstate(all="ignore"):  # a blow-up is reported as a status
-        fleet: Fleet
+        simulation: Simulation
         if gains is None and phase_lead and scattering and not explicit:
-            fleet = ScalingFleet(problems, graph, step, tolerance)
+            simulation = SelfScalingSimulation(problems, graph, step, tolerance)
         else:
             gains = gains or Gains()
             gains = gains if phase_lead else gains.without_phase_lead()
-            fleet = GivenFleet(problems, graph, gains, step, tolerance, scattering, explicit)
-        if start is not None and (memory := _memory_of(start, problems)).suits(problems):
-            fleet.resume(memory)
+            simulation = FixedGainSimulation(
+                problems, graph, gains, step, tolerance, scattering, explicit
+            )
+        if start is not None and (warm_start := _warm_start_of(start, problems)).is_defined_for(
+            problems
+        ):
+            simulation.resume(warm_start)
 
         stride = max(1, round(sample_period / step))
-        samples, status = [fleet.x], None
+        samples, status = [simulation.x], None
         while status is None and len(samples) <= math.ceil(duration / (stride * step)):
-            status = fleet.ending() if _advance(fleet, stride) else Status.DIVERGED
-            if callback and _asks_to_stop(callback, fleet, problems, len(samples) * stride * step):
+            status = simulation.status() if _advance(simulation, stride) else Status.DIVERGED
+            if callback and _asks_to_stop(
+                callback, simulation, problems, len(samples) * stride * step
+            ):
                 status = status or Status.STOPPED
-            samples.append(fleet.x)
+            samples.append(simulation.x)
         trajectories = np.array(samples)
         return Solution(
             status or diagnose(problems, trajectories),
-            fleet.z,
-            _objective(problems, fleet.z),
-            *fleet.multipliers(),
-            residuals=fleet.residuals(),
+            simulation.z,
+            _objective(problems, simulation.z),
+            *simulation.multipliers(),
+            residuals=simulation.residuals(),
             times=np.arange(len(samples), dtype=np.float64) * (stride * step),
             trajectories=trajectories,
-            _memory=fleet.memory(),
+            _warm_start=simulation.warm_start(),
         )
 
 
@@ -146,37 +158,42 @@ def _require(name: str, value: object, kind: type | UnionType, words: str) -> No
         raise InputError(f"{name} must be {words}, got {value!r}")
 
 
-def _memory_of(start: Solution, problems: Sequence[Problem]) -> Memory:
-    if start._memory is None or start.status is Status.DIVERGED:
+def _warm_start_of(start: Solution, problems: Sequence[Problem]) -> WarmStart:
+    if start._warm_start is None or start.status is Status.DIVERGED:
         raise InputError("start: only a Solution from solve that has not diverged can go on")
-    count, size = start._memory.x.shape
+    count, size = start._warm_start.x.shape
     if (count, size) != (len(problems), problems[0].size):
         raise InputError(
             f"start: has {count} agents of size {size}, "
             f"but the problems are {len(problems)} of size {problems[0].size}"
         )
-    return start._memory
+    return start._warm_start
 
 
-def _advance(fleet: Fleet, steps: int) -> bool:
+def _advance(simulation: Simulation, steps: int) -> bool:
     """Take the steps, and say whether the estimates are still sane."""
     try:
         for _ in range(steps):
-            fleet.advance()
+            simulation.advance()
     except (np.linalg.LinAlgError, OverflowError):
         return False
-    return bool(np.abs(fleet.x).max() < _BLOWN_UP)
+    return bool(np.abs(simulation.x).max() < _BLOWN_UP)
 
 
 def _asks_to_stop(
-    callback: Callable[[Progress], object], fleet: Fleet, problems: Sequence[Problem], time: float
+    callback: Callable[[Progress], object],
+    simulation: Simulation,
+    problems: Sequence[Problem],
+    time: float,
 ) -> bool:
     try:
-        answer = callback(Progress(time, fleet.z, _objective(problems, fleet.z), fleet.residuals()))
+        reply = callback(
+            Progress(time, simulation.z, _objective(problems, simulation.z), simulation.residuals())
+        )
     except StopIteration:
         return True
     # Not any true value: a callback that ends in file.write() returns a count.
-    return answer is True or answer is np.True_
+    return reply is True or reply is np.True_
 
 
 def _objective(problems: Sequence[Problem], z: Array) -> float:

@@ -1,0 +1,1 @@
+"""Runs the dynamics to their end: agreement among the agents, the simulations, and `solve`."""
