@@ -17,6 +17,8 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (f"share/{PACKAGE}", ["package.xml"]),
+        (f"share/{PACKAGE}/bin", ["resource/glmm-matching"]),
+        (f"share/{PACKAGE}/hook", ["resource/command_path.dsv"]),
         (f"share/{PACKAGE}/config", glob("config/*")),
         (f"share/{PACKAGE}/examples", glob("examples/*.*")),
         (f"share/{PACKAGE}/launch", glob("launch/*.launch.py")),

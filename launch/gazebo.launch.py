@@ -12,8 +12,8 @@ from glmm_matching.ros.gazebo import world as gazebo_world
 from glmm_matching.ros.pads.settings import pads_settings
 
 
-def build(request: arguments.Request) -> list[Any]:
-    scenario = request.scenario
+def build(given: arguments.LaunchArguments) -> list[Any]:
+    scenario = given.scenario
     launching.require("Gazebo", "ros_gz_sim", "ros_gz_bridge", instead="use sim.launch.py")
     program.require_gazebo()
     world, bridge = launching.scratch_file("world.sdf"), launching.scratch_file("bridge.yaml")
@@ -25,7 +25,7 @@ def build(request: arguments.Request) -> list[Any]:
         SetEnvironmentVariable("GZ_PARTITION", partition),
         LogInfo(msg=f"For `gz` to reach this world, set GZ_PARTITION={partition}"),
         simulator("gazebo", "-s", "-r", str(world)),
-        *([] if request.is_on("headless") else [simulator("gazebo_window", "-g")]),
+        *([] if given.is_on("headless") else [simulator("gazebo_window", "-g")]),
         launching.program(
             "ros_gz_bridge",
             "parameter_bridge",
@@ -33,7 +33,7 @@ def build(request: arguments.Request) -> list[Any]:
             parameters=[{"config_file": str(bridge)}],
             ros_arguments=["--log-level", "warn"],
         ),
-        *launching.whole_fleet(request, "gazebo", pads),
+        *launching.whole_fleet(given, "gazebo", pads),
     ]
 
 

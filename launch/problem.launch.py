@@ -12,9 +12,9 @@ from glmm_matching.ros.bringup.processes import robot_processes
 from glmm_matching.share import share_path
 
 
-def build(request: arguments.Request) -> list[Any]:
-    path = Path(request.arguments["problem"]).expanduser().resolve()
-    return launching.started(request, robot_processes(problem_nodes(request.scenario, str(path))))
+def build(given: arguments.LaunchArguments) -> list[Any]:
+    path = Path(given.arguments["problem"]).expanduser().resolve()
+    return launching.started(given, robot_processes(problem_nodes(given.scenario, str(path))))
 
 
 def generate_launch_description() -> LaunchDescription:

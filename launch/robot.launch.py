@@ -10,11 +10,11 @@ from glmm_matching.ros.bringup.fleet import find_robot, robot_nodes
 from glmm_matching.ros.bringup.processes import robot_processes
 
 
-def build(request: arguments.Request) -> list[Any]:
-    scenario = request.wired_for(request.arguments["simulator"])
-    robot = find_robot(scenario, request.arguments["robot"])
-    nodes = robot_nodes(scenario, robot, request.is_on("relay"))
-    return launching.started(request, robot_processes(nodes))
+def build(given: arguments.LaunchArguments) -> list[Any]:
+    scenario = given.wired_for(given.arguments["simulator"])
+    robot = find_robot(scenario, given.arguments["robot"])
+    nodes = robot_nodes(scenario, robot, given.is_on("relay"))
+    return launching.started(given, robot_processes(nodes))
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -8,11 +8,11 @@ from glmm_matching.ros.bringup import arguments, launching
 from glmm_matching.ros.bringup.processes import simulator_process
 
 
-def build(request: arguments.Request) -> list[Any]:
-    simulator = simulator_process(request.scenario, publish_clock=request.is_on("use_sim_time"))
+def build(given: arguments.LaunchArguments) -> list[Any]:
+    simulator = simulator_process(given.scenario, publish_clock=given.is_on("use_sim_time"))
     return [
-        *launching.started(request, [simulator]),
-        *launching.whole_fleet(request, "built_in"),
+        *launching.started(given, [simulator]),
+        *launching.whole_fleet(given, "built_in"),
     ]
 
 

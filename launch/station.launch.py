@@ -8,10 +8,10 @@ from glmm_matching.ros.bringup import arguments, launching
 from glmm_matching.ros.bringup.processes import station_process
 
 
-def build(request: arguments.Request) -> list[Any]:
-    scenario = request.wired_for(request.arguments["simulator"])
-    station = station_process(scenario, request.is_on("relay"))
-    return [*launching.started(request, [station]), *launching.windows(request, scenario)]
+def build(given: arguments.LaunchArguments) -> list[Any]:
+    scenario = given.wired_for(given.arguments["simulator"])
+    station = station_process(scenario, given.is_on("relay"))
+    return [*launching.started(given, [station]), *launching.windows(given, scenario)]
 
 
 def generate_launch_description() -> LaunchDescription:

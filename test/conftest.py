@@ -1,6 +1,7 @@
 import os
 import random
 import re
+import shutil
 import socket
 from glob import glob
 
@@ -37,7 +38,8 @@ def domain(monkeypatch):
 def programs(request, tmp_path, monkeypatch):
     from programs import Programs
 
-    monkeypatch.setenv("PYTHONPATH", str(request.config.rootpath), prepend=os.pathsep)
+    for folder in (request.config.rootpath / "test/support", request.config.rootpath):
+        monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
     monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path / "log"))
     with Programs(tmp_path) as started:
         yield started
@@ -50,3 +52,14 @@ def rig(domain, programs):
 
     with Rig(programs) as host:
         yield host
+
+
+@pytest.fixture
+def launch(rig, tmp_path, monkeypatch):
+    pytest.importorskip("launch_ros", reason="needs launch_ros")
+    if not shutil.which("ros2"):
+        pytest.skip("needs the ros2 command")
+    from launches import launcher
+
+    with launcher(rig, tmp_path, monkeypatch) as start:
+        yield start

@@ -5,16 +5,14 @@ import os
 import signal
 import sys
 from argparse import ArgumentParser, Namespace
-from importlib import import_module
 from itertools import takewhile
 from pathlib import Path
 
 from glmm_matching.errors import InputError, suggestion
 from glmm_matching.ros import dds
-from glmm_matching.ros.bringup.catalogue import NODE_CLASSES, node_class
+from glmm_matching.ros import require_ros as require_ros
+from glmm_matching.ros.bringup.catalogue import NODE_CLASSES, SEVERAL, node_class
 
-SEVERAL = "nodes"
-"""The program that runs several nodes in one process."""
 PROGRAMS = (*NODE_CLASSES, SEVERAL)
 
 
@@ -35,15 +33,6 @@ class Signals:
 
     def _note(self, *signal_and_frame: object) -> None:
         self.received = True
-
-
-def require_ros() -> None:
-    try:
-        import_module("rclpy")
-    except ImportError as error:
-        raise InputError(
-            f"this needs ROS 2 ({error}): source its setup file, or install the extra 'ros'"
-        ) from error
 
 
 def main(program: str | None = None) -> int:

@@ -22,7 +22,7 @@ _loaded = cache(load_scenario)
 """A user's launch may include one launch file for each robot, and all read the same scenario."""
 
 
-class Request:
+class LaunchArguments:
     """The arguments that a launch file was given."""
 
     def __init__(self, context: Any) -> None:

@@ -13,6 +13,8 @@ NODE_CLASSES = {
     "pads": "pads.node.PadsNode",
     "monitor": "monitor.node.MonitorNode",
 }
+SEVERAL = "nodes"
+"""The program that runs several nodes in one process."""
 
 
 def node_class(kind: str) -> Any:

@@ -5,8 +5,7 @@ import random
 from importlib.util import find_spec
 
 from glmm_matching.errors import InputError
-from glmm_matching.ros import dds
-from glmm_matching.ros.executables import require_ros
+from glmm_matching.ros import dds, require_ros
 
 _WAYS_OUT = (
     "ROS_STATIC_PEERS",

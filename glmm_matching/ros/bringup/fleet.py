@@ -60,7 +60,7 @@ def relay_nodes(scenario: Scenario, namespace: str, ways: list[tuple[str, str]])
 
 
 def station_nodes(scenario: Scenario, relayed: bool = False) -> list[NodeSpec]:
-    """Return the monitor, and a matcher. Over the edges, that one only watches."""
+    """Return the monitor, and a matcher. If the robots have matchers, that one only watches."""
     namespace, relayed = scenario.prefix.strip("/"), relayed and _is_matcher_relayed(scenario)
     reports = [(robot.name, STATION) for robot in scenario.robots] if relayed else []
     return [

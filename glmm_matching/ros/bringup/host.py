@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import rclpy
-from rclpy.clock import Clock, ClockType
 from rclpy.exceptions import NameValidationException
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
@@ -14,19 +13,17 @@ from rclpy.validate_namespace import validate_namespace
 from glmm_matching.errors import InputError
 from glmm_matching.ros.bringup.catalogue import node_class
 from glmm_matching.ros.bringup.spec import NodeSpec
-from glmm_matching.ros.common import sim_time
 from glmm_matching.ros.common.node import FleetNode
-
-try:
-    from rclpy.experimental import EventsExecutor as Executor  # takes a fifth of the CPU
-except ImportError:  # Humble, and early releases of Jazzy
-    from rclpy.executors import SingleThreadedExecutor as Executor
+from glmm_matching.ros.common.rclpy_internals import new_executor
+from glmm_matching.ros.common.sim_time import SimTime
 
 Hosted = TypeVar("Hosted", bound=FleetNode)
 Self = TypeVar("Self", bound="Host")
 
 
 class Host:
+    """Runs nodes on one executor, in a ROS context of its own, and ends them in order."""
+
     def __init__(self, arguments: Sequence[str] = ()) -> None:
         self.context = rclpy.Context()
         try:
@@ -38,9 +35,9 @@ class Host:
             )
         except RuntimeError as error:
             raise InputError(f"ROS 2 does not start: {error}") from error
-        self.executor = Executor(context=self.context)
+        self.executor = new_executor(self.context)
         self.nodes: list[FleetNode] = []
-        self._sim_time: sim_time.SimTime | None = None
+        self._sim_time: SimTime | None = None
 
     def add(self, kind: Callable[..., Hosted], **options: Any) -> Hosted:
         try:
@@ -54,7 +51,8 @@ class Host:
             raise InputError(str(error)) from error
         self.nodes.append(node)
         if node.get_parameter("use_sim_time").value:
-            self._share_sim_time(node)
+            self._sim_time = self._sim_time or SimTime(node)
+            self._sim_time.drive(node)
         self.executor.add_node(node)
         return node
 
@@ -70,13 +68,6 @@ class Host:
     def spin(self, seconds: float) -> None:
         self.executor.spin_until_future_complete(Future(), timeout_sec=seconds)
 
-    def _share_sim_time(self, node: FleetNode) -> None:
-        if self._sim_time is None:
-            self._sim_time = sim_time.SimTime(self.context)
-            steady = Clock(clock_type=ClockType.STEADY_TIME)
-            node.create_timer(sim_time.PERIOD, self._sim_time.advance, clock=steady)
-        self._sim_time.drive(node)
-
     def __enter__(self: Self) -> Self:
         return self
 
@@ -86,6 +77,4 @@ class Host:
         self.executor.shutdown()
         for node in self.nodes:
             node.destroy_node()
-        if self._sim_time:
-            self._sim_time.close()
         self.context.try_shutdown()

@@ -17,21 +17,23 @@ from launch_ros.actions import Node
 from glmm_matching.errors import InputError
 from glmm_matching.model.scenario import Scenario
 from glmm_matching.ros.bringup import discovery
-from glmm_matching.ros.bringup.arguments import Request
+from glmm_matching.ros.bringup.arguments import LaunchArguments
+from glmm_matching.ros.bringup.catalogue import SEVERAL
 from glmm_matching.ros.bringup.processes import Process, fleet_processes
 from glmm_matching.ros.bringup.spec import NodeSpec
-from glmm_matching.ros.executables import SEVERAL
 from glmm_matching.ros.monitor.rviz import kept_config
 
 PROMPT_END = {"sigterm_timeout": "3.5", "sigkill_timeout": "1"}
 """For a process's action, so that it is gone within 5 s of Ctrl-C whatever it does."""
 
 
-def description(build: Callable[[Request], list[Any]], *arguments: Any) -> LaunchDescription:
+def description(
+    build: Callable[[LaunchArguments], list[Any]], *arguments: Any
+) -> LaunchDescription:
     """Return a launch that builds its actions once its arguments are known."""
 
     def start(context: Any) -> list[Any]:
-        actions = build(Request(context))
+        actions = build(LaunchArguments(context))
         starting = sum(isinstance(action, Node) for action in actions)
         notice, is_passed = discovery.cap_notice(os.environ, starting)
         if notice:
@@ -67,7 +69,7 @@ def program(package: str, executable: str, **options: Any) -> Node:
     )
 
 
-def started(request: Request, processes: Iterable[Process]) -> list[Node]:
+def started(given: LaunchArguments, processes: Iterable[Process]) -> list[Node]:
     """Return the actions that start these processes."""
     return [
         program(
@@ -77,29 +79,29 @@ def started(request: Request, processes: Iterable[Process]) -> list[Node]:
             arguments=process.arguments,
             # Parameters go by file, where neither launch nor a shell reads users' text as code.
             parameters=[
-                process.write_file(scratch_file("parameters.yaml"), request.is_on("use_sim_time"))
+                process.write_file(scratch_file("parameters.yaml"), given.is_on("use_sim_time"))
             ],
         )
         for process in processes
     ]
 
 
-def whole_fleet(request: Request, simulator: str, *at_station: NodeSpec) -> list[Node]:
+def whole_fleet(given: LaunchArguments, simulator: str, *at_station: NodeSpec) -> list[Node]:
     """Return the station, every robot and the windows, on a simulator's topics."""
-    scenario = request.wired_for(simulator)
-    return [*started(request, fleet_processes(scenario, *at_station)), *windows(request, scenario)]
+    scenario = given.wired_for(simulator)
+    return [*started(given, fleet_processes(scenario, *at_station)), *windows(given, scenario)]
 
 
-def windows(request: Request, scenario: Scenario) -> list[Node]:
+def windows(given: LaunchArguments, scenario: Scenario) -> list[Node]:
     """Return RViz, if it is asked for."""
-    if not request.is_on("rviz") or request.is_on("headless"):
+    if not given.is_on("rviz") or given.is_on("headless"):
         return []
-    if own := request.arguments["rviz_config"]:
+    if own := given.arguments["rviz_config"]:
         config = Path(own).expanduser().resolve()
         if not config.is_file():
             raise InputError(f"rviz_config: there is no file {config}")
     else:
         config = kept_config(scenario)
     require("rviz:=true", "rviz2", instead="leave it out and open RViz on another machine")
-    time = {"use_sim_time": request.is_on("use_sim_time")}
+    time = {"use_sim_time": given.is_on("use_sim_time")}
     return [program("rviz2", "rviz2", arguments=["-d", str(config)], parameters=[time])]

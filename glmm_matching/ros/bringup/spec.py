@@ -1,4 +1,4 @@
-"""A node that is yet to be started."""
+"""What it takes to start a node."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +9,8 @@ from glmm_matching.ros.common.settings import FleetSettings
 
 @dataclass(frozen=True)
 class NodeSpec:
+    """The kind, the namespace and the settings of a node that is yet to be started."""
+
     executable: str
     namespace: str
     settings: FleetSettings

@@ -2,7 +2,7 @@
 
 import random
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from functools import partial
 from operator import itemgetter
@@ -12,12 +12,12 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType, JumpThreshold
 from rclpy.duration import Duration
-from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
 from glmm_matching.errors import InputError
 from glmm_matching.ros.common import qos
 from glmm_matching.ros.common.parameters import checked
+from glmm_matching.ros.common.rclpy_internals import PolledSubscription, PollingNode
 from glmm_matching.ros.common.settings import FleetSettings
 from glmm_matching.ros.common.topics import Topics
 
@@ -33,8 +33,8 @@ _POLL_PERIOD = 0.1
 _COMPLAINT_PERIOD = 10.0
 _ALL_WELL_PERIOD = 3.5
 """Seconds between diagnostics that stay OK. An aggregator takes one of 5 s as stale."""
-_GRACE = 3
-"""Reports of health, which come once a second."""
+_LASTING = 3
+"""Seconds for which a trouble must last before it is logged."""
 
 
 def new_boot() -> int:
@@ -42,25 +42,32 @@ def new_boot() -> int:
     return random.SystemRandom().randrange(1, 2**31)
 
 
-class Lack:
-    """Tells when to log what is missing: once, and not while it may be down to start-up."""
+class Debouncer:
+    """Tells when to log a trouble: once, and only after it has outlasted a normal start."""
 
     def __init__(self) -> None:
-        self._words, self._count = "", 0
+        self._trouble, self._count = "", 0
 
-    def has_lasted(self, words: str) -> bool:
-        self._words, self._count = words, self._count + 1 if words == self._words else 1
-        return bool(words) and self._count == _GRACE
+    def has_lasted(self, trouble: str) -> bool:
+        """Call it once a second, with an empty text while all is well."""
+        self._trouble, self._count = trouble, self._count + 1 if trouble == self._trouble else 1
+        return bool(trouble) and self._count == _LASTING
 
 
-class FleetNode(Node):
-    """Runs on simulated time if told to, and else on a steady clock that NTP cannot step."""
+Lack = Debouncer
+
+
+class FleetNode(PollingNode):
+    """The base of all the package's nodes.
+
+    It runs on simulated time if told to, and else on a steady clock that NTP cannot step.
+    """
 
     def __init__(self, name: str, **options: Any) -> None:
-        self._polled: dict[Any, Callable[[Any, int], None]] = {}
         super().__init__(name, **options)
-        self._wall = self._time = Clock(clock_type=ClockType.STEADY_TIME)
-        self._tickers: list[Any] = []
+        self.steady_clock = self._wall = self._time = Clock(clock_type=ClockType.STEADY_TIME)
+        self._periodic: list[Any] = []
+        self._timed: list[tuple[PolledSubscription, Callable[[Any, int], None]]] = []
         self._complaints: dict[str, float] = {}
         self._followed: list[tuple[str, list[QoSProfile], _Subscriber]] = []
         self._diagnostics: Any = None
@@ -91,16 +98,18 @@ class FleetNode(Node):
 
     def now(self) -> float:
         # Each message asks, and a ROS clock is far dearer to read than Python's.
-        return time.monotonic() if self._time is self._wall else self._time.now().nanoseconds / 1e9
+        if self._time is self.steady_clock:
+            return time.monotonic()
+        return self._time.now().nanoseconds / 1e9
 
     def every(self, seconds: float, action: Callable[[], None]) -> None:
-        self._tickers.append(self.create_timer(seconds, action, clock=self._time))
+        self._periodic.append(self.create_timer(seconds, action, clock=self._time))
 
     def reset(self) -> None:
         """Start afresh, because simulated time has."""
 
     def stop(self) -> None:
-        """Say any last words, before the node is destroyed."""
+        """Send what must go out before the node is destroyed, such as a zero velocity."""
 
     def create_publisher(self, *arguments: Any, **options: Any) -> Any:
         # Watching for QoS that does not fit would double what Humble's executor goes through at
@@ -131,20 +140,15 @@ class FleetNode(Node):
     ) -> None:
         """Listen, and pass on the nanosecond at which each message was sent, or else 0.
 
-        Neither the events executor nor Humble's tells a callback that, so these are polled.
+        Messages on all such topics come in the order of their sending.
         """
 
         def subscribe(profile: QoSProfile) -> None:
-            if not self._polled:
-                self.create_timer(_POLL_PERIOD, self._poll, clock=self._wall)
-            self._polled[self.create_subscription(kind, topic, lambda _: None, profile)] = callback
+            if not self._timed:
+                self.create_timer(_POLL_PERIOD, self._poll, clock=self.steady_clock)
+            self._timed.append((PolledSubscription(self, kind, topic, profile), callback))
 
         self._follow(topic, first, subscribe)
-
-    @property
-    def subscriptions(self) -> Iterator[Any]:
-        """Those that an executor is to serve."""
-        return (each for each in super().subscriptions if each not in self._polled)
 
     def require_frame(self, frame: str, what: str) -> None:
         if frame.removeprefix("/") != self._frame:
@@ -161,6 +165,7 @@ class FleetNode(Node):
             self.get_logger().error(str(error))
 
     def diagnose(self, name: str, level: bytes, summary: str, facts: Mapping[str, object]) -> None:
+        """Publish on /diagnostics, if anyone listens."""
         if self._diagnostics is None:
             self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.RELIABLE)
         if not self._diagnostics.get_subscription_count():
@@ -183,7 +188,7 @@ class FleetNode(Node):
 
     def _follow(self, topic: str, first: QoSProfile, subscribe: _Subscriber) -> None:
         if not self._followed:
-            self.create_timer(1.0, self._adapt, clock=self._wall)
+            self.create_timer(1.0, self._adapt, clock=self.steady_clock)
         self._followed.append((topic, [first], subscribe))
         subscribe(first)
 
@@ -196,16 +201,16 @@ class FleetNode(Node):
                     subscribe(needed)
 
     def _poll(self) -> None:
-        heard = []
-        for inbox, callback in self._polled.items():
-            with inbox.handle:
-                while taken := inbox.handle.take_message(inbox.msg_type, False):
-                    heard.append((taken[1]["source_timestamp"], taken[0], callback))
+        heard = [
+            (sent, message, callback)
+            for subscription, callback in self._timed
+            for message, sent in subscription.take()
+        ]
         for sent, message, callback in sorted(heard, key=itemgetter(0)):
             callback(message, sent)
 
     def _on_reset(self, jump: object) -> None:
-        for timer in self._tickers:
+        for timer in self._periodic:
             timer.reset()
         self.reset()
 

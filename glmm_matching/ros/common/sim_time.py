@@ -1,60 +1,46 @@
 """Simulated time for all the nodes of a process, from one subscription."""
 
 import struct
-import uuid
 from typing import Any
 
 from rclpy.clock import ClockType
-from rclpy.node import Node
-from rclpy.parameter import Parameter
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
 from glmm_matching.ros.common import qos
+from glmm_matching.ros.common.node import FleetNode
+from glmm_matching.ros.common.rclpy_internals import PolledSubscription
 
-PERIOD = 0.02
+_PERIOD = 0.02
 """Real seconds between looks at /clock."""
 
 
 class SimTime:
-    """Looks at the newest /clock now and then, where rclpy would wake each node for every one.
+    """Sets the nodes' clocks to the newest /clock now and then.
 
-    The subscription has a hidden node of its own, which no executor spins.
+    rclpy would wake each node for every message, of which a simulator may send 1,000 a second.
     """
 
-    def __init__(self, context: Any) -> None:
-        self._node = Node(
-            f"_glmm_clock_{uuid.uuid4().hex[:8]}",
-            context=context,
-            enable_rosout=False,
-            start_parameter_services=False,
-            parameter_overrides=[
-                Parameter(name, value=False)
-                for name in ("use_sim_time", "start_type_description_service")
-            ],
-        )
-        self._inbox = self._node.create_subscription(Clock, "/clock", lambda _: None, qos.NEWEST)
+    def __init__(self, node: FleetNode) -> None:
         self._clocks: list[Any] = []
+        self._subscription = PolledSubscription(node, Clock, "/clock", qos.NEWEST, raw=True)
+        node.create_timer(_PERIOD, self._advance, clock=node.steady_clock)
 
-    def drive(self, node: Node) -> None:
-        """Take over from the node's own subscription."""
+    def drive(self, node: FleetNode) -> None:
+        """Take over from the subscription that rclpy has made for this node."""
         for subscription in list(node.subscriptions):
-            if subscription.msg_type is Clock:
+            if subscription.msg_type is Clock and not subscription.raw:
                 node.destroy_subscription(subscription)
         self._clocks.append(node.get_clock())
 
-    def advance(self) -> None:
-        with self._inbox.handle:
-            taken = self._inbox.handle.take_message(Clock, True)
-        if taken:
-            # CDR: the second of four bytes gives the byte order, and the stamp follows.
-            data = taken[0]
-            seconds, nanoseconds = struct.unpack_from("<iI" if data[1] & 1 else ">iI", data, 4)
-            now = Time(
-                nanoseconds=max(seconds * 10**9 + nanoseconds, 0), clock_type=ClockType.ROS_TIME
-            )
+    def _advance(self) -> None:
+        if taken := next(self._subscription.take(), None):
+            now = _time_in(taken[0])
             for clock in self._clocks:
                 clock.set_ros_time_override(now)
 
-    def close(self) -> None:
-        self._node.destroy_node()
+
+def _time_in(data: bytes) -> Time:
+    # CDR: the second of four bytes gives the byte order, and the stamp follows.
+    seconds, nanoseconds = struct.unpack_from("<iI" if data[1] & 1 else ">iI", data, 4)
+    return Time(nanoseconds=max(seconds * 10**9 + nanoseconds, 0), clock_type=ClockType.ROS_TIME)

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 from glmm_matching import palette
 from glmm_matching.model.scenario import RobotSpec
-from glmm_matching.ros.gazebo.sdf import add, plugin, shape
+from glmm_matching.ros.common.sdf import add, plugin, shape
 
 TF_TOPIC = "/tf"
 

@@ -3,7 +3,7 @@
 import math
 from xml.etree.ElementTree import Element
 
-from glmm_matching.ros.gazebo.sdf import add
+from glmm_matching.ros.common.sdf import add
 
 _PITCH = 1.0
 _UNSEEN = (

@@ -11,9 +11,9 @@ from glmm_matching.errors import InputError
 from glmm_matching.maps.grid import Grid, load_map
 from glmm_matching.maps.walls import rectangles
 from glmm_matching.model.scenario import Scenario
+from glmm_matching.ros.common.sdf import VERSION, WORLD, add, plugin, scenery, shape
 from glmm_matching.ros.common.settings import DEFAULT_RADIUS
 from glmm_matching.ros.gazebo.robot import TF_TOPIC, robot_model
-from glmm_matching.ros.gazebo.sdf import VERSION, WORLD, add, plugin, scenery, shape
 from glmm_matching.ros.gazebo.window import window
 from glmm_matching.ros.monitor.settings import field_of
 from glmm_matching.ros.pads.models import pad_model, pads_for

@@ -10,9 +10,9 @@ from xml.etree.ElementTree import Element, tostring
 
 from glmm_matching import palette
 from glmm_matching.model.target import Target
-from glmm_matching.ros.gazebo.sdf import VERSION, WORLD, scenery, shape
+from glmm_matching.ros.common.sdf import VERSION, WORLD, scenery, shape
 
-Place = tuple[float, float, float, float]
+PadPose = tuple[float, float, float, float]
 """x, y, z and a heading."""
 
 _PAD, _ARROW = "target-", "heading-"
@@ -21,7 +21,7 @@ _BATCH = 50
 """Models in one call, whose request must fit on a command line."""
 
 
-def pads_for(targets: Iterable[Target]) -> dict[str, Place]:
+def pads_for(targets: Iterable[Target]) -> dict[str, PadPose]:
     """Return a pad for each target and an arrow for each heading, by the name of its model."""
     pads = {}
     for target in targets:
@@ -33,7 +33,7 @@ def pads_for(targets: Iterable[Target]) -> dict[str, Place]:
     return pads
 
 
-def pad_model(name: str, place: Place, radius: float) -> Element:
+def pad_model(name: str, place: PadPose, radius: float) -> Element:
     model, link = scenery(name, (*place[:3], 0, 0, place[3]))
     if name.startswith(_PAD):
         disc = {"radius": 1.5 * radius, "length": 0.004}
@@ -44,7 +44,7 @@ def pad_model(name: str, place: Place, radius: float) -> Element:
     return model
 
 
-class Call(NamedTuple):
+class GazeboCall(NamedTuple):
     """A request to one of the world's services, in Protocol Buffers' text format."""
 
     service: str
@@ -61,32 +61,32 @@ class Call(NamedTuple):
         ]
 
 
-_SURVEY = Call("scene/graph", "Empty", "", "StringMsg")
+_LIST_MODELS = GazeboCall("scene/graph", "Empty", "", "StringMsg")
 
 
-class PadKeeper:
-    """Asks Gazebo which pads it has, and then makes one call after another to mend them."""
+class PadSync:
+    """Asks Gazebo which pads it has, and then makes one call after another to match the targets."""
 
     def __init__(self, radius: float) -> None:
         self._radius = radius
-        self.wanted: dict[str, Place] | None = None
-        self._present: dict[str, Place | None] | None = None
-        """What the world holds if the calls so far succeed. A survey tells no places."""
+        self.wanted: dict[str, PadPose] | None = None
+        self._present: dict[str, PadPose | None] | None = None
+        """What the world holds if the calls so far succeed. A listing gives no poses."""
         self._is_moving = False
 
     def forget(self) -> None:
         self._present = None
 
-    def next_call(self) -> Call | None:
+    def next_call(self) -> GazeboCall | None:
         wanted, present = self.wanted, self._present
         if wanted is None:
             return None
         if present is None:
-            return _SURVEY
+            return _LIST_MODELS
         if new := [name for name in wanted if name not in present][:_BATCH]:
             present.update({name: wanted[name] for name in new})
             models = (self._factory(name, wanted[name]) for name in new)
-            return Call("create_multiple", "EntityFactory_V", " ".join(models))
+            return GazeboCall("create_multiple", "EntityFactory_V", " ".join(models))
         # A call takes a second and removes one model, so all that must go are buried first.
         gone = next((name for name in present if name not in wanted), None)
         moved = [name for name in present if present[name] != wanted.get(name, _BURIED)][:_BATCH]
@@ -96,29 +96,29 @@ class PadKeeper:
                 del present[name]
                 present[name] = wanted.get(name, _BURIED)
             poses = (_pose(name, wanted.get(name, _BURIED)) for name in moved)
-            return Call("set_pose_vector", "Pose_V", " ".join(poses))
+            return GazeboCall("set_pose_vector", "Pose_V", " ".join(poses))
         if gone:
             del present[gone]
-            return Call("remove", "Entity", f'name: "{gone}" type: MODEL')
+            return GazeboCall("remove", "Entity", f'name: "{gone}" type: MODEL')
         return None
 
-    def on_reply(self, call: Call, reply: str) -> bool:
+    def on_reply(self, call: GazeboCall, reply: str) -> bool:
         """Return whether the call succeeded. `gz service` says so by its output alone."""
         has_succeeded = bool(re.search(r'^data: (true|")', reply, re.MULTILINE))
         if not has_succeeded:
             self.forget()
-        elif call is _SURVEY:
+        elif call is _LIST_MODELS:
             names = re.findall(rf'label=\\"((?:{_PAD}|{_ARROW})[\w.~%-]+)', reply)
             self._present = dict.fromkeys(names)
         return has_succeeded
 
-    def _factory(self, name: str, place: Place) -> str:
+    def _factory(self, name: str, place: PadPose) -> str:
         root = Element("sdf", version=VERSION)
         root.append(pad_model(name, place, self._radius))
         return f"data {{sdf: {json.dumps(tostring(root, encoding='unicode'))}}}"
 
 
-def _pose(name: str, place: Place) -> str:
+def _pose(name: str, place: PadPose) -> str:
     x, y, z, heading = place
     turn = f"z: {math.sin(heading / 2)} w: {math.cos(heading / 2)}"
     return f'pose {{name: "{name}" position {{x: {x} y: {y} z: {z}}} orientation {{{turn}}}}}'

@@ -9,6 +9,8 @@ from glmm_matching.ros.common.settings import DEFAULT_RADIUS, POSITIVE, FleetSet
 
 @dataclass(frozen=True)
 class PadsSettings(FleetSettings):
+    """The parameters of the pads node."""
+
     radius: float = parameter(DEFAULT_RADIUS, "The robots' radius, which sizes a pad.", POSITIVE)
 
 

@@ -34,15 +34,19 @@ _COMMAND_TIMEOUT = 0.5
 
 @dataclass
 class _Body:
+    """One simulated robot: its pose, its last command, and its odometry publisher."""
+
     pose: Pose
     odometry: Any
     command: Velocity = STILL
     commanded_at: float = -math.inf
     velocity: Velocity = STILL
-    told_at: float = -math.inf
+    published_at: float = -math.inf
 
 
 class SimulatorNode(FleetNode):
+    """Moves each robot as its cmd_vel says, and publishes its odometry and tf."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__("simulator", **options)
         self._settings = settings = self.declare(SimulatorSettings)
@@ -86,11 +90,11 @@ class SimulatorNode(FleetNode):
             if (
                 was_moving
                 or body.velocity != STILL
-                or not 0 <= now - body.told_at < _RESTING_PERIOD
+                or not 0 <= now - body.published_at < _RESTING_PERIOD
             ):
-                due[namespace], body.told_at = body, now
+                due[namespace], body.published_at = body, now
         if due:
-            self._tell(due)
+            self._publish(due)
 
     def _move(self, body: _Body, seconds: float) -> None:
         if self._walls and self._hits_a_wall(body.pose, body.pose.driven(*body.velocity, seconds)):
@@ -104,7 +108,7 @@ class SimulatorNode(FleetNode):
         clearances = self._walls.at(np.linspace(*ends, count, dtype=complex), radius)
         return bool(clearances.min() < clearances[0])  # one that starts too close may move away
 
-    def _tell(self, bodies: dict[str, _Body]) -> None:
+    def _publish(self, bodies: dict[str, _Body]) -> None:
         stamp, links = self._stamp(), []
         has_tf_readers = self._tf and self._tf.get_subscription_count()
         for namespace, body in bodies.items():

@@ -18,6 +18,8 @@ from glmm_matching.ros.common.settings import (
 
 @dataclass(frozen=True)
 class SimulatorSettings(FleetSettings):
+    """The parameters of the simulator node."""
+
     namespaces: Names = parameter((), "The robots' namespaces.")
     starts: Numbers = parameter((), "x, y, z and heading of each, in one list.", PLACE)
     publish_clock: bool = parameter(False, "Publish /clock, for nodes on simulated time.")

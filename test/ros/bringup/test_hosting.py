@@ -20,6 +20,12 @@ from std_msgs.msg import String
 
 from glmm_matching.ros.common import qos
 from glmm_matching.ros.common.node import FleetNode
+from glmm_matching.ros.common.rclpy_internals import PUBLIC_ONLY
+
+
+@pytest.fixture(params=["0", "1"], ids=["internals", "public API"])
+def either_rclpy(request, monkeypatch):
+    monkeypatch.setenv(PUBLIC_ONLY, request.param)
 
 
 def test_a_process_a_robot_decides_on_simulated_time_under_a_pushed_namespace(rig):
@@ -41,7 +47,7 @@ def test_a_process_a_robot_decides_on_simulated_time_under_a_pushed_namespace(ri
         program.assert_ends_quietly()
 
 
-def test_every_node_follows_the_one_clock_forwards_and_back(rig):
+def test_every_node_follows_the_one_clock_forwards_and_back(either_rclpy, rig):
     class Ticker(FleetNode):
         def __init__(self, **options):
             super().__init__("ticker", **options)
@@ -65,7 +71,7 @@ def test_every_node_follows_the_one_clock_forwards_and_back(rig):
     assert rig.probe.count_subscribers("/clock") == 1
 
 
-def test_messages_come_in_order_with_the_time_of_their_sending(rig):
+def test_messages_come_in_order_with_the_time_of_their_sending(either_rclpy, rig):
     heard, before = [], time.time_ns()
     for topic in ("/a", "/b"):
         rig.probe.listen_with_time(String, topic, lambda *both: heard.append(both), qos.RELIABLE)

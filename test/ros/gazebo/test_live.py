@@ -13,19 +13,21 @@ from programs import PATIENCE
 
 from glmm_matching.maps.grid import load_map
 from glmm_matching.ros.common import qos
-from glmm_matching.ros.pads.models import Call
+from glmm_matching.ros.pads.models import GazeboCall
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.share import share_path
 
-from ..bringup.test_launch import assert_ends_cleanly, have_arrived, launch, record_places  # noqa: F401
+pytest.importorskip("launch_ros", reason="needs launch_ros")
 
-packages = pytest.importorskip("ament_index_python").get_packages_with_prefixes()
-if not (shutil.which("gz") and {"ros_gz_sim", "ros_gz_bridge"} <= packages.keys()):
+from ament_index_python import get_packages_with_prefixes
+
+if not (shutil.which("gz") and {"ros_gz_sim", "ros_gz_bridge"} <= {*get_packages_with_prefixes()}):
     pytest.skip("needs Gazebo, ros_gz_sim and ros_gz_bridge", allow_module_level=True)
 
-from std_msgs.msg import String  # noqa: E402
-from tf2_msgs.msg import TFMessage  # noqa: E402
-from visualization_msgs.msg import MarkerArray  # noqa: E402
+from launches import assert_ends_cleanly, have_arrived, record_places
+from std_msgs.msg import String
+from tf2_msgs.msg import TFMessage
+from visualization_msgs.msg import MarkerArray
 
 OFFICE = load_scenario(share_path("config/office.yaml"))
 FIRST_PADS = {target.name: target.position[:2] for target in OFFICE.targets}
@@ -36,7 +38,7 @@ def output(command):
 
 
 def control(request):
-    assert "true" in output(Call("control", "WorldControl", request).command(PATIENCE / 2))
+    assert "true" in output(GazeboCall("control", "WorldControl", request).command(PATIENCE / 2))
 
 
 def pads():
@@ -64,7 +66,7 @@ def drive_without_contact(rig, places, goals):
     assert min(gaps) > 0
 
 
-def test_the_office_is_driven_paused_edited_and_reset(rig, launch):  # noqa: F811
+def test_the_office_is_driven_paused_edited_and_reset(rig, launch):
     program = launch("gazebo", scenario=OFFICE.source, headless=True)
     places, links = record_places(rig, OFFICE), rig.record(TFMessage, "/tf", qos.RELIABLE)
     results, statuses = rig.record_json("/glmm/assignment"), rig.record_json("/glmm/status")

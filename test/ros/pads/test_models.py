@@ -5,20 +5,20 @@ import re
 from xml.etree import ElementTree
 
 from glmm_matching.model.target import Target
-from glmm_matching.ros.pads.models import PadKeeper, pads_for
+from glmm_matching.ros.pads.models import PadSync, pads_for
 
 DOCK, SHELF = Target("dock", (1, 2, 0)), Target("shelf", (3, 4, 0), heading=1.0)
 
 
-def calls(keeper, targets, present=()):
+def calls(sync, targets, present=()):
     """Return the calls until all is in order, but for a survey, which finds `present`."""
-    keeper.wanted, made = pads_for(targets), []
+    sync.wanted, made = pads_for(targets), []
     graph = "".join(
         f'  {n} [label="{name} ({n})"];\n' for n, name in enumerate(["fleet", *present])
     )
-    while call := keeper.next_call():
+    while call := sync.next_call():
         is_survey = call.service == "scene/graph"
-        assert keeper.on_reply(call, f"data: {json.dumps(graph if is_survey else True)}\n")
+        assert sync.on_reply(call, f"data: {json.dumps(graph if is_survey else True)}\n")
         made += [] if is_survey else [call]
     return made
 
@@ -28,40 +28,40 @@ def services(made):
 
 
 def test_only_what_changed_is_called_for():
-    keeper = PadKeeper(0.2)
-    assert keeper.next_call() is None
-    assert services(calls(keeper, [DOCK], present=["target-dock", "walls"])) == ["set_pose_vector"]
-    assert calls(keeper, [DOCK, Target("placeless", None)]) == []
-    (create,) = calls(keeper, [DOCK, SHELF])
+    sync = PadSync(0.2)
+    assert sync.next_call() is None
+    assert services(calls(sync, [DOCK], present=["target-dock", "walls"])) == ["set_pose_vector"]
+    assert calls(sync, [DOCK, Target("placeless", None)]) == []
+    (create,) = calls(sync, [DOCK, SHELF])
     assert re.findall(r'model name=\\"(.*?)\\"', create.request) == [
         "target-shelf",
         "heading-shelf",
     ]
-    move, remove = calls(keeper, [Target("shelf", (5, 4, 0), heading=1.0)])
+    move, remove = calls(sync, [Target("shelf", (5, 4, 0), heading=1.0)])
     assert remove.request == 'name: "target-dock" type: MODEL'
     assert move.request.count("position {x: 5 y: 4 z: 0.0}") == 2
     assert move.request.count("z: -1.0") == 1
 
 
 def test_after_a_failure_it_asks_what_is_there():
-    keeper = PadKeeper(0.2)
-    calls(keeper, [])
-    keeper.wanted = pads_for([DOCK])
-    assert not keeper.on_reply(keeper.next_call(), "Service call timed out\n")
-    made = calls(keeper, [DOCK], present=["target-old"])
+    sync = PadSync(0.2)
+    calls(sync, [])
+    sync.wanted = pads_for([DOCK])
+    assert not sync.on_reply(sync.next_call(), "Service call timed out\n")
+    made = calls(sync, [DOCK], present=["target-old"])
     assert services(made) == ["create_multiple", "set_pose_vector", "remove"]
 
 
 def test_a_name_stays_text_and_is_known_again():
     target = Target('Süd "/><plugin/>::\\ $(x)', (0, 0, 0))
     (name,) = pads_for([target])
-    (create,) = calls(PadKeeper(0.2), [target])
+    (create,) = calls(PadSync(0.2), [target])
     sdf = json.loads(create.request.removeprefix("data {sdf: ").removesuffix("}"))
     assert [model.get("name") for model in ElementTree.fromstring(sdf)] == [name]
-    assert services(calls(PadKeeper(0.2), [target], present=[name])) == ["set_pose_vector"]
+    assert services(calls(PadSync(0.2), [target], present=[name])) == ["set_pose_vector"]
 
 
 def test_many_pads_come_in_requests_that_fit_a_command_line():
-    made = calls(PadKeeper(0.2), [Target(f"t{n}", (n, 0, 0)) for n in range(500)])
+    made = calls(PadSync(0.2), [Target(f"t{n}", (n, 0, 0)) for n in range(500)])
     assert sum(call.request.count("<model") for call in made) == 500
     assert max(len(call.request) for call in made) < 100_000
