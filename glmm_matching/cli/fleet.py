@@ -25,6 +25,8 @@ _SETTLING = 0.5
 
 
 class Fleet:
+    """A running fleet, with the waits for its answers."""
+
     def __init__(self, console: "Console", spin: Callable[[], None], patience: float) -> None:
         self.console, self.patience, self._spin = console, patience, spin
 

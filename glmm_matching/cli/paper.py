@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from functools import partial
 
 from glmm_matching.cli import files
-from glmm_matching.cli.progress import Progress
+from glmm_matching.cli.progress import ProgressLine
 from glmm_matching.cli.table import table
 from glmm_matching.errors import InputError
 from glmm_matching.model.status import Result
 from glmm_matching.paper import figures
-from glmm_matching.paper.experiment import CASES, Case, Experiment, Outcome
+from glmm_matching.paper.experiment import CASES, Case, CaseRun, Experiment
 from glmm_matching.parsing.value import Value
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.share import share_path
@@ -28,7 +28,7 @@ def command(options: Namespace) -> int:
 
     scenario = load_scenario(share_path("config/paper.yaml"))
     experiment = Experiment(scenario)
-    with Progress() as progress:
+    with ProgressLine() as progress:
 
         def show(case: Case, seconds: float) -> None:
             number = CASES.index(case) + 1
@@ -43,7 +43,7 @@ def command(options: Namespace) -> int:
 
 
 def _report(
-    outcomes: Mapping[Case, Outcome], fast: Result, experiment: Experiment, duration: float
+    outcomes: Mapping[Case, CaseRun], fast: Result, experiment: Experiment, duration: float
 ) -> str:
     rows = [["case", "the paper says", "measured", "matched at", "within 0.01 at", "last error"]]
     for case, outcome in outcomes.items():

@@ -8,7 +8,9 @@ import time
 _REDRAW_PERIOD = 0.08
 
 
-class Progress:
+class ProgressLine:
+    """A line on standard error that is redrawn in place, and the messages above it."""
+
     def __init__(self) -> None:
         self._is_live = sys.stderr.isatty()
         self._drawn_at = -math.inf
@@ -27,7 +29,7 @@ class Progress:
         if self._is_live:
             self._draw("")
 
-    def __enter__(self) -> "Progress":
+    def __enter__(self) -> "ProgressLine":
         return self
 
     def __exit__(self, *exception: object) -> None:

@@ -73,20 +73,20 @@ def status_table(status: Status) -> str:
 
 
 def _targets(status: Status) -> list[tuple[str, str, str, str]]:
-    crews: dict[str | None, dict[str, Activity]] = defaultdict(dict)
+    teams: dict[str | None, dict[str, Activity]] = defaultdict(dict)
     for name, robot in status.robots.items():
-        crews[robot.target][name] = robot.state
-    rows = [_open(t, crews[t.name], status.waiting.get(t.name, "")) for t in status.targets]
-    rows += [(name, "done", "", f"by {', '.join(crew)}") for name, crew in status.done.items()]
+        teams[robot.target][name] = robot.state
+    rows = [_open(t, teams[t.name], status.waiting.get(t.name, "")) for t in status.targets]
+    rows += [(name, "done", "", f"by {', '.join(team)}") for name, team in status.done.items()]
     return rows + [(name, "failed", "", reason) for name, reason in status.failed.items()]
 
 
-def _open(target: Target, crew: dict[str, Activity], lack: str) -> tuple[str, str, str, str]:
-    has_arrived = list(crew.values()).count(Activity.ARRIVED) >= target.demand
-    state = "arrived" if has_arrived else "assigned" if crew else "waiting"
+def _open(target: Target, team: dict[str, Activity], lack: str) -> tuple[str, str, str, str]:
+    has_arrived = list(team.values()).count(Activity.ARRIVED) >= target.demand
+    state = "arrived" if has_arrived else "assigned" if team else "waiting"
     x, y, z = target.position or (0.0, 0.0, 0.0)
     place = ", ".join(f"{axis:.2f}" for axis in ((x, y, z) if z else (x, y)))
-    note = "; ".join(filter(None, (", ".join(crew), lack)))
+    note = "; ".join(filter(None, (", ".join(team), lack)))
     return target.name, state, place if target.position else "", note
 
 

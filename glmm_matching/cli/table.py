@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from glmm_matching.cli.outcome import Outcome
 from glmm_matching.model.pose import Point
 from glmm_matching.model.status import Result
+from glmm_matching.sim.outcome import Outcome
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:

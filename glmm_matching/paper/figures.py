@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from glmm_matching import palette
 from glmm_matching.model.scenario import Scenario
 from glmm_matching.paper.experiment import Case, CaseRun
-from glmm_matching.plots.field import Field
+from glmm_matching.plots.top_view import TopView
 
 
 def all_figures(scenario: Scenario, runs: Mapping[Case, CaseRun]) -> dict[str, Figure]:
@@ -27,7 +27,7 @@ def all_figures(scenario: Scenario, runs: Mapping[Case, CaseRun]) -> dict[str, F
 def _map(scenario: Scenario, title: str, shares: Mapping[str, Mapping[str, float]]) -> Figure:
     figure = Figure(figsize=(5.5, 5.5), layout="constrained")
     axes = figure.subplots()
-    Field(axes, scenario).draw(shares)
+    TopView(axes, scenario).draw(shares)
     axes.set_title(title)
     return figure
 

@@ -13,9 +13,9 @@ from PIL import Image
 
 from glmm_matching import palette
 from glmm_matching.model.scenario import Scenario
-from glmm_matching.plots.field import Field
 from glmm_matching.plots.floor_plan import FloorPlan, floor_plan
 from glmm_matching.plots.history import Frame
+from glmm_matching.plots.top_view import TopView
 
 _MOST_FRAMES = 150
 _LAST_FRAME_SECONDS = 1.5
@@ -47,7 +47,7 @@ def _picture(scenario: Scenario, plan: FloorPlan | None, past: Sequence[Frame]) 
         trail = np.array([each.poses[name][:2] for each in past])
         axes.plot(*trail.T, color=colour, linewidth=4, alpha=0.15)
     status = frame.status
-    Field(axes, replace(scenario, targets=status.targets), plan).draw(
+    TopView(axes, replace(scenario, targets=status.targets), plan).draw(
         status.pairs,
         {name: pose.position for name, pose in frame.poses.items()},
     )

@@ -1,4 +1,4 @@
-"""A scenario's map, and the ways on it."""
+"""A scenario's map, and the paths on it."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,6 +19,8 @@ _SHADES = ListedColormap([(1, 1, 1), (0.87, 0.88, 0.9), palette.INK])
 
 
 class FloorPlan:
+    """Draws a map, and finds the paths to draw on it."""
+
     def __init__(self, planner: Planner, starts: dict[str, Point]) -> None:
         self._planner, grid = planner, planner.grid
         shades = (grid.cells == UNKNOWN) + np.uint8(2) * (grid.cells == OCCUPIED)
@@ -34,7 +36,7 @@ class FloorPlan:
         x, y, yaw = grid.origin
         self._placing = Affine2D().scale(grid.resolution).rotate(yaw).translate(x, y)
         self._starts = starts
-        self._ways: dict[str, tuple[Point, list[tuple[float, float]] | None]] = {}
+        self._paths: dict[str, tuple[Point, list[tuple[float, float]] | None]] = {}
 
     def draw(self, axes: Axes) -> None:
         """Draw the known part of the map, and fit the axes to it."""
@@ -54,11 +56,11 @@ class FloorPlan:
         rim = 0.02 * max(high - low)
         axes.set(xlim=(low[0] - rim, high[0] + rim), ylim=(low[1] - rim, high[1] + rim))
 
-    def way(self, robot: str, place: Point, goal: Point) -> list[tuple[float, float]] | None:
-        """Return the robot's way from its start, or from where it was when its goal changed."""
-        if robot not in self._ways or self._ways[robot][0] != goal:
-            self._ways[robot] = goal, self._planner.path(self._starts.pop(robot, place), goal)
-        return self._ways[robot][1]
+    def path(self, robot: str, place: Point, goal: Point) -> list[tuple[float, float]] | None:
+        """Return the robot's path from its start, or from where it was when its goal changed."""
+        if robot not in self._paths or self._paths[robot][0] != goal:
+            self._paths[robot] = goal, self._planner.path(self._starts.pop(robot, place), goal)
+        return self._paths[robot][1]
 
 
 def floor_plan(scenario: Scenario) -> FloorPlan | None:

@@ -10,12 +10,16 @@ from glmm_matching.model.status import Status
 
 @dataclass(frozen=True)
 class Frame:
+    """The status and the poses at one moment of an animation."""
+
     time: float
     status: Status
     poses: dict[str, Pose]
 
 
 class History:
+    """The gap and z over the time of one decision."""
+
     def __init__(self) -> None:
         self.times: list[float] = []
         self.gaps: list[float] = []

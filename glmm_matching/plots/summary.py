@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from glmm_matching import palette
 from glmm_matching.model.scenario import Scenario
 from glmm_matching.model.status import Result
-from glmm_matching.plots.field import MOST_LABELS, Field
 from glmm_matching.plots.floor_plan import floor_plan
 from glmm_matching.plots.history import History
+from glmm_matching.plots.top_view import MOST_LABELS, TopView
 
 
 def summary(scenario: Scenario, result: Result, history: History) -> Figure:
@@ -20,7 +20,7 @@ def summary(scenario: Scenario, result: Result, history: History) -> Figure:
     gaps = figure.add_subplot(grid[1, 1], sharex=shares)
     if scenario.has_positions:
         pairs = {robot: {target: 1.0} for robot, target in result.assignment.items() if target}
-        Field(matching, scenario, floor_plan(scenario)).draw(pairs)
+        TopView(matching, scenario, floor_plan(scenario)).draw(pairs)
     else:
         _draw_matrix(matching, scenario, result)
     verdict = "certified" if result.certified else "not certified"

@@ -10,6 +10,8 @@ from glmm_matching.sim.fleet import SimulatedFleet
 
 
 class Movers:
+    """Drives a simulated fleet's robots to their goals, and reports their progress."""
+
     def __init__(self, fleet: SimulatedFleet, speed: float, period: float = 0.2) -> None:
         self.distance = 0.0
         self.obstacle: Callable[[str, Target], str] = lambda robot, target: ""

@@ -6,11 +6,14 @@ from glmm_matching.matcher.matcher import Matcher
 from glmm_matching.model.pose import Pose
 from glmm_matching.model.scenario import Scenario
 from glmm_matching.model.status import Status
+from glmm_matching.protocol.dispatch import DispatchState
 from glmm_matching.ros.bringup.fleet import fleet_nodes
 from glmm_matching.ros.bringup.host import Host
 
 
 class Demo(Host):
+    """Hosts all the nodes of a scenario, with simulated robots, for `run`."""
+
     def __init__(self, scenario: Scenario, will_drive: bool) -> None:
         super().__init__(["--ros-args", "--log-level", "error", "--disable-external-lib-logs"])
         self._namespaces = {robot.name: robot.namespace for robot in scenario.robots}
@@ -33,7 +36,12 @@ class Demo(Host):
         return time.monotonic() - self._started_at
 
     @property
-    def matcher(self) -> Matcher:
+    def committed(self) -> DispatchState:
+        """The targets and assignments that most of the fleet holds."""
+        return self._matcher.committed.dispatch
+
+    @property
+    def _matcher(self) -> Matcher:
         """The one that acts, or else has the best claim to."""
         return max((node.matcher for node in self._matchers), key=lambda matcher: matcher.claim)
 
@@ -43,7 +51,7 @@ class Demo(Host):
         return all(follower.is_at_rest for follower in self._followers)
 
     def status(self) -> Status:
-        return self.matcher.status(self._matchers[0].now())
+        return self._matcher.status(self._matchers[0].now())
 
     def poses(self) -> dict[str, Pose]:
         bodies = self._simulator.bodies

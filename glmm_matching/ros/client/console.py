@@ -16,6 +16,8 @@ from glmm_matching.ros.common.topics import Topics
 
 
 class Console(FleetNode):
+    """Hears a fleet's status and rejections, and sends it edits."""
+
     def __init__(self, prefix: str, edits: bool, **options: Any) -> None:
         options |= {"start_parameter_services": False, "enable_rosout": False}
         super().__init__(f"glmm_console_{os.getpid()}", **options)

@@ -13,7 +13,9 @@ from glmm_matching.plots.floor_plan import FloorPlan
 MOST_LABELS = 60
 
 
-class Field:
+class TopView:
+    """Draws a scenario's robots, targets and links on one pair of axes."""
+
     def __init__(self, axes: Axes, scenario: Scenario, plan: FloorPlan | None = None) -> None:
         self._axes, self._scenario, self._plan = axes, scenario, plan
         self._colours = palette.of_robots(robot.name for robot in scenario.robots)
@@ -39,8 +41,8 @@ class Field:
         for robot, row in shares.items():
             for target in row.keys() & self._targets.keys():
                 ends, share = (places[robot], self._targets[target]), row[target]
-                way = self._plan.way(robot, *ends) if self._plan and share == 1 else None
-                xs, ys = zip(*way or [end[:2] for end in ends], strict=True)
+                path = self._plan.path(robot, *ends) if self._plan and share == 1 else None
+                xs, ys = zip(*path or [end[:2] for end in ends], strict=True)
                 axes.plot(xs, ys, color=self._colours[robot], alpha=share, lw=0.5 + 2 * share)
         for name, position in self._targets.items():
             self._mark(name, position, "s", palette.GREY, rise=-17)
