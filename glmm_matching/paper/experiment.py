@@ -87,9 +87,6 @@ class CaseRun:
         return float(self.times[first]) if first <= 0.9 * len(holds) else None
 
 
-Outcome = CaseRun
-
-
 class Experiment:
     """The paper's simulation of five robots on a ring, which can be run in each case.
 

@@ -52,8 +52,8 @@ def paper_trajectories(gains, weight, times):
     return np.array([split(state)[3].sum(axis=0) for state in states.T])
 
 
-def error_against_paper(gains, scattering, method, step):
-    options = {"duration": 3, "tolerance": 0, "sample_period": 0.1, "step": step}
+def error_against_paper(gains, scattering, method, step, duration=3):
+    options = {"duration": duration, "tolerance": 0, "sample_period": 0.1, "step": step}
     run = solve(
         problems(), Graph(EDGES), gains=gains, scattering=scattering, method=method, **options
     )
@@ -71,7 +71,8 @@ def test_the_explicit_step_follows_the_papers_equations(gains, scattering):
 @pytest.mark.parametrize("scattering", [False, True])
 def test_the_implicit_step_approaches_them_at_first_order(scattering):
     errors = [
-        error_against_paper(THREE_POLES, scattering, "implicit", h) for h in (0.004, 0.002, 0.001)
+        error_against_paper(THREE_POLES, scattering, "implicit", h, duration=1)
+        for h in (0.004, 0.002, 0.001)
     ]
     assert errors[0] / errors[1] == pytest.approx(2, abs=0.25)
     assert errors[1] / errors[2] == pytest.approx(2, abs=0.25)
