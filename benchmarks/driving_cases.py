@@ -1,4 +1,4 @@
-"""Seeded cases for the pilot: robots and goals on a map, and changes of formation."""
+"""Seeded cases for the follower: robots and goals on a map, and changes of formation."""
 
 import cmath
 import math
@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from glmm_matching.follower.pilot import HEADING_TOLERANCE, Build
+from glmm_matching.follower.follower import HEADING_TOLERANCE, FollowerConfig
 from glmm_matching.maps.clearance import clearance_of
 from glmm_matching.maps.grid import Grid, Points
 from glmm_matching.maps.planner import Planner
@@ -18,9 +18,9 @@ from glmm_matching.model.pose import Pose
 from glmm_matching.model.scenario import Network
 from glmm_matching.model.target import Target
 from glmm_matching.share import share_path
-from glmm_matching.sim.driving import Floor
+from glmm_matching.sim.driving import DrivingSim
 
-BUILD = Build(radius=0.18, speed=0.5, tolerance=0.1)
+CONFIG = FollowerConfig(radius=0.18, speed=0.5, tolerance=0.1)
 RADIOS = [((0.0, 0.0), 0.0), ((0.2, 0.3), 0.05), ((0.2, 0.3), 0.3), ((2.0, 2.0), 0.1)]
 """Delay and loss, taken in turn."""
 _LONGEST = 900.0
@@ -28,6 +28,8 @@ _LONGEST = 900.0
 
 @dataclass(frozen=True)
 class Outcome:
+    """How a case has ended."""
+
     has_arrived: bool
     false_arrivals: int
     least_gap: float
@@ -36,24 +38,26 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Case:
+    """Robots with their starts, their targets and their radio."""
+
     poses: dict[str, Pose]
     targets: dict[str, Target]
     network: Network
     grid: Grid | None = None
 
-    def floor(self) -> Floor:
-        floor = Floor(self.poses, BUILD, self.network, self.grid)
+    def sim(self) -> DrivingSim:
+        sim = DrivingSim(self.poses, CONFIG, self.network, self.grid)
         for robot, target in self.targets.items():
-            floor.send(robot, target)
-        return floor
+            sim.send(robot, target)
+        return sim
 
     def play(self) -> Outcome:
-        floor = self.floor()
-        floor.run(_LONGEST)
-        arrived = [r for r, progress in floor.progress.items() if progress.stage is Stage.ARRIVED]
-        false = sum(not _is_at(floor.poses[robot], self.targets[robot]) for robot in arrived)
-        gap = min(floor.least_gap, floor.least_wall_gap)
-        return Outcome(len(arrived) == len(self.targets), false, gap, floor.time)
+        sim = self.sim()
+        sim.run(_LONGEST)
+        arrived = [r for r, progress in sim.progress.items() if progress.stage is Stage.ARRIVED]
+        false = sum(not _is_at(sim.poses[robot], self.targets[robot]) for robot in arrived)
+        gap = min(sim.least_gap, sim.least_wall_gap)
+        return Outcome(len(arrived) == len(self.targets), false, gap, sim.time)
 
 
 def map_files(options: Namespace) -> list[Path]:
@@ -70,7 +74,7 @@ def on_map(grid: Grid, seed: int) -> Case:
     rng = np.random.default_rng(seed)
     count = int(rng.integers(2, 13))
     starts, goals = (scattered(grid, rng, n) for n in (count, max(count - rng.integers(3), 1)))
-    planner, ends = Planner(grid, BUILD.radius), [(goal.real, goal.imag) for goal in goals]
+    planner, ends = Planner(grid, CONFIG.radius), [(goal.real, goal.imag) for goal in goals]
     costs = np.array([planner.lengths((start.real, start.imag), ends) for start in starts])
     return _matched(rng, seed, starts, goals, costs, grid)
 
@@ -80,12 +84,12 @@ def scattered(grid: Grid, rng: np.random.Generator, count: int) -> Points:
     rows, columns = np.nonzero(~grid.closed[::2, ::2])
     picks, jitter = rng.integers(len(rows), size=6 * count + 30), complex(*rng.random(2))
     points = grid.to_world(2 * (columns[picks] + 1j * rows[picks]) + jitter)
-    points = points[clearance_of(grid, BUILD.radius).at(points) > 1.2 * BUILD.radius]
-    planner, places = Planner(grid, BUILD.radius), [(point.real, point.imag) for point in points]
+    points = points[clearance_of(grid, CONFIG.radius).at(points) > 1.2 * CONFIG.radius]
+    planner, places = Planner(grid, CONFIG.radius), [(point.real, point.imag) for point in points]
     reached = (np.isfinite(planner.lengths(place, places)) for place in places)
     chosen: list[complex] = []
     for point in points[next(mask for mask in reached if mask.mean() > 0.5)]:
-        if all(abs(point - other) > 2.4 * BUILD.radius for other in chosen):
+        if all(abs(point - other) > 2.4 * CONFIG.radius for other in chosen):
             chosen.append(point)
     return np.array(chosen[:count])
 
@@ -108,7 +112,7 @@ def _shape(rng: np.random.Generator, count: int) -> Points:
         np.exp(1j * math.tau * index / count) / (2 * math.sin(math.pi / count)),
         (index + 1) // 2 * np.exp(0.6j * (-1) ** index),
     ][rng.integers(4)]
-    spacing = rng.uniform(2.4, 4) * BUILD.radius
+    spacing = rng.uniform(2.4, 4) * CONFIG.radius
     return (points - points.mean()) * cmath.rect(spacing, rng.uniform(0, math.tau))
 
 
@@ -136,6 +140,6 @@ def _matched(
 def _is_at(pose: Pose, target: Target) -> bool:
     turn = math.remainder(pose.heading - target.heading, math.tau)
     return (
-        math.dist(pose.position, target.position) <= BUILD.tolerance
+        math.dist(pose.position, target.position) <= CONFIG.tolerance
         and abs(turn) <= HEADING_TOLERANCE
     )

@@ -1,1 +1,1 @@
-"""The built-in driver: it takes one robot to its goal, clear of walls and other robots."""
+"""The built-in driver. Inside it, lengths are in robot radii and points are complex numbers."""

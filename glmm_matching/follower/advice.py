@@ -7,8 +7,8 @@ from itertools import islice
 
 import numpy as np
 
+from glmm_matching.follower.costmap import Walls
 from glmm_matching.follower.destination import free_spot, place_at
-from glmm_matching.follower.ground import Walls
 from glmm_matching.maps.grid import load_map
 from glmm_matching.maps.paths import robot_radius
 from glmm_matching.model.scenario import Drive, RobotSpec, Scenario

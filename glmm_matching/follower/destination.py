@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from glmm_matching.follower.ground import MARGIN, Walls
+from glmm_matching.follower.costmap import MARGIN, Walls
 from glmm_matching.follower.lines import Lines, sampled
-from glmm_matching.follower.traffic import Other
+from glmm_matching.follower.traffic import OtherRobot
 from glmm_matching.maps.grid import Points
 from glmm_matching.model.target import Target
 from glmm_matching.model.team import place_around
@@ -16,11 +15,6 @@ from glmm_matching.model.team import place_around
 _DISC = np.append(0, np.outer(np.arange(1, 25) / 24, np.exp(1j * math.tau * np.arange(24) / 24)))
 """Points of the unit disc, from the centre outward."""
 _ELBOW_ROOM = 2.6
-
-
-class Destination(NamedTuple):
-    point: complex
-    heading: float | None
 
 
 def place_at(target: Target, place: int, radius: float, walls: Walls) -> complex:
@@ -47,7 +41,7 @@ def _is_open(walls: Walls, centre: complex, point: complex) -> bool:
 
 
 def free_spot(
-    goal: complex, tolerance: float, walls: Walls, others: Sequence[Other] = ()
+    goal: complex, tolerance: float, walls: Walls, others: Sequence[OtherRobot] = ()
 ) -> complex | None:
     """Return the point nearest to the goal, within the tolerance, where a robot can stay."""
     parked = Lines(

@@ -10,7 +10,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from glmm_matching.arrays import Array, Mask
-from glmm_matching.follower.ground import MARGIN, Ground
+from glmm_matching.follower.costmap import MARGIN, Costmap
 from glmm_matching.follower.lines import sampled
 from glmm_matching.maps.grid import Points
 
@@ -34,12 +34,14 @@ def _layout(half: int) -> tuple[Points, NDArray[np.int32], Mask]:
 
 
 class Lattice:
-    def __init__(self, ground: Ground, start: complex, pitch: float, reach: float) -> None:
-        self._ground, self._start, self.pitch = ground, start, pitch
+    """A square grid of points around a robot, with the cheapest way to each."""
+
+    def __init__(self, costmap: Costmap, start: complex, pitch: float, reach: float) -> None:
+        self._costmap, self._start, self.pitch = costmap, start, pitch
         self._half = round(reach / pitch) + 1
         offsets, neighbours, is_rim = _layout(self._half)
         self.points, count = start + pitch * offsets, len(offsets)
-        self.costs = np.where(is_rim, math.inf, ground.costs(start, self.points))
+        self.costs = np.where(is_rim, math.inf, costmap.costs(start, self.points))
         legs = (self.costs[:, None] + self.costs[neighbours]) * (pitch / 2 * abs(_MOVES))
         rows = np.arange(0, legs.size + 1, len(_MOVES), dtype=np.int32)
         graph = csr_matrix((legs.ravel(), neighbours.ravel(), rows), shape=(count, count))
@@ -77,7 +79,7 @@ class Lattice:
 
     def leg_cost(self, start: complex, end: complex) -> float:
         samples = sampled([start, end], 0.2)
-        costs = self._ground.costs(self._start, samples, _LEG_MARGIN)
+        costs = self._costmap.costs(self._start, samples, _LEG_MARGIN)
         return float(costs.mean()) * abs(end - start) if samples.size else 0.0
 
     def _straightened(self, points: Points, totals: Array) -> list[complex] | None:

@@ -8,6 +8,8 @@ _MOVED = 0.3
 
 
 class ProgressChecker:
+    """Times how long a robot has stood, and how long it has got no nearer to its goal."""
+
     def __init__(self) -> None:
         self._rested_at = complex(math.inf)
         self._seconds = self._lag = 0.0

@@ -8,12 +8,12 @@ that a third makes room for it in turn.
 import math
 from dataclasses import dataclass, field
 
-from glmm_matching.follower.detour import ASIDE, REACH, Door, aside, onward
-from glmm_matching.follower.ground import MARGIN, Ground, Walls
-from glmm_matching.follower.guide import Guide
+from glmm_matching.follower.costmap import MARGIN, Costmap, Walls
+from glmm_matching.follower.global_path import GlobalPath
 from glmm_matching.follower.lines import NOWHERE, STEP, Lines, first
+from glmm_matching.follower.local_planner import ASIDE, REACH, Door, aside, onward
 from glmm_matching.follower.track import Track
-from glmm_matching.follower.traffic import Other, Rank, Traffic
+from glmm_matching.follower.traffic import OtherRobot, Rank, Traffic
 
 _APART = 2 + MARGIN - 0.015
 """Between two claims."""
@@ -44,18 +44,20 @@ class _Dodge:
 
 
 class RightOfWay:
+    """Plans one robot's track among the others, and claims as much of it as it may."""
+
     def __init__(
-        self, name: str, walls: Walls, traffic: Traffic, guide: Guide, track: Track
+        self, name: str, walls: Walls, traffic: Traffic, global_path: GlobalPath, track: Track
     ) -> None:
         self._name, self._walls, self._traffic = name, walls, traffic
-        self._guide, self._track = guide, track
+        self._global_path, self._track = global_path, track
         self._dodge: _Dodge | None = None
         self._planned_at = -math.inf
         self._obstacle: complex | None = None
         self._impassable: Rank | None = None
         """A robot with no refuge behind it either. Being shut in by it cannot be helped."""
         self.ticket = math.inf
-        """Finite while the robot wants to follow its guide."""
+        """Finite while the robot wants to follow its global path."""
         self.route = NOWHERE
         """Beyond the claim, what robots of lower rank are asked to clear."""
 
@@ -78,60 +80,60 @@ class RightOfWay:
         """Plan if need be, and claim up to `reach` of the track."""
         others = self._traffic.within(here, reach + 1.5 * REACH)
         self._review_dodge(here)
-        ground = self._ground(others)
+        costmap = self._costmap(others)
         if not self._dodge and self.ticket < math.inf:
-            self._drive_on(now, here, ground, reach, is_stalled)
-        if pusher := self._pusher(here, ground, is_stalled):
+            self._drive_on(now, here, costmap, reach, is_stalled)
+        if pusher := self._pusher(here, costmap, is_stalled):
             self._dodge = _Dodge(
                 pusher.name, self._track.claim_end(here), pusher.rank.lent_to(self._name)
             )
             self._track.clear()
             self.replan()
-            ground = self._ground(others)
+            costmap = self._costmap(others)
         if self._dodge:
-            self._make_room(now, here, ground, self._dodge, is_stalled)
-        self._claim(now, here, ground, round(reach / STEP) + 1)
+            self._make_room(now, here, costmap, self._dodge, is_stalled)
+        self._claim(now, here, costmap, round(reach / STEP) + 1)
 
-    def _ground(self, others: list[Other]) -> Ground:
-        return Ground(self._walls, others, self._name, self.rank)
+    def _costmap(self, others: list[OtherRobot]) -> Costmap:
+        return Costmap(self._walls, others, self._name, self.rank)
 
     def _drive_on(
-        self, now: float, here: complex, ground: Ground, reach: float, is_stalled: bool
+        self, now: float, here: complex, costmap: Costmap, reach: float, is_stalled: bool
     ) -> None:
-        track, guide, since = self._track, self._guide, now - self._planned_at
-        if not guide.points.size:
+        track, global_path, since = self._track, self._global_path, now - self._planned_at
+        if not global_path.points.size:
             return
         start, rest = track.claim_end(here), track.points[len(track.stamps) :]
-        is_whole = track.points.size and abs(track.points[-1] - guide.points[-1]) < 1e-6
+        is_whole = track.points.size and abs(track.points[-1] - global_path.points[-1]) < 1e-6
         if len(rest) <= _ASKED and not is_whole:
             is_due = self._obstacle is None or since > 1
         else:
-            is_crossed = ground.lanes.free_run(start, rest, _WAITING) < min(len(rest), _ASKED)
-            is_blocked = ground.firm.free_run(start, rest, _APART) < len(rest)
+            is_crossed = costmap.lanes.free_run(start, rest, _WAITING) < min(len(rest), _ASKED)
+            is_blocked = costmap.firm.free_run(start, rest, _APART) < len(rest)
             is_due = since > (1.5 if is_crossed or is_blocked else 4 if is_stalled else 1e9)
         if not is_due:
             return
-        way, self._planned_at = onward(ground, start, guide.points, reach + 8), now
+        way, self._planned_at = onward(costmap, start, global_path.points, reach + 8), now
         track.continue_with(way.corners if way else [start])
         self._obstacle = way.obstacle if way else start
         if way is None:
-            guide.renew()
-        elif way.obstacle is not None and is_stalled and not ground.superiors:
-            guide.avoid(way.obstacle)
+            global_path.renew()
+        elif way.obstacle is not None and is_stalled and not costmap.superiors:
+            global_path.avoid(way.obstacle)
 
-    def _pusher(self, here: complex, ground: Ground, is_stalled: bool) -> Other | None:
+    def _pusher(self, here: complex, costmap: Costmap, is_stalled: bool) -> OtherRobot | None:
         """Return the robot to start making room for, unless driving on clears its way too."""
         track, dodge = self._track, self._dodge
         end, rest = track.claim_end(here), track.points[len(track.stamps) :]
-        if not ground.lanes.covers(end, _IN_THE_WAY):
+        if not costmap.lanes.covers(end, _IN_THE_WAY):
             return None
-        pushers = [o for o in ground.superiors if Lines([o.route]).covers(end, _IN_THE_WAY)]
+        pushers = [o for o in costmap.superiors if Lines([o.route]).covers(end, _IN_THE_WAY)]
         pusher = min(pushers, key=lambda other: other.rank)
         if dodge:
             is_senior = pusher.rank.lent_to(self._name)[:2] < dodge.rank[:2]
             return pusher if is_senior or dodge.lanes else None
-        way_out = first(ground.lanes.distance(rest) > ASIDE)
-        is_leaving = way_out < ground.firm.free_run(end, rest, _APART) and not is_stalled
+        way_out = first(costmap.lanes.distance(rest) > ASIDE)
+        is_leaving = way_out < costmap.firm.free_run(end, rest, _APART) and not is_stalled
         return None if is_leaving else pusher
 
     def _review_dodge(self, here: complex) -> None:
@@ -153,38 +155,38 @@ class RightOfWay:
             self.replan()
 
     def _make_room(
-        self, now: float, here: complex, ground: Ground, dodge: _Dodge, is_stalled: bool
+        self, now: float, here: complex, costmap: Costmap, dodge: _Dodge, is_stalled: bool
     ) -> None:
         track, since = self._track, now - self._planned_at
         start, rest = track.claim_end(here), track.points[len(track.stamps) :]
-        lanes = Lines([*dodge.lanes, *(other.route for other in ground.superiors)])
+        lanes = Lines([*dodge.lanes, *(other.route for other in costmap.superiors)])
         is_wrong = lanes.covers(complex(rest[-1]) if rest.size else start, _IN_THE_WAY)
-        is_wrong |= ground.firm.free_run(start, rest, _APART) < len(rest)
+        is_wrong |= costmap.firm.free_run(start, rest, _APART) < len(rest)
         if since < (0.5 if is_wrong else 4 if is_stalled and rest.size else 1e9):
             return
-        pusher, guide = self._traffic.others[dodge.pusher], self._guide.points
-        home = complex(guide[-1]) if guide.size else dodge.spot
+        pusher, global_path = self._traffic.others[dodge.pusher], self._global_path.points
+        home = complex(global_path[-1]) if global_path.size else dodge.spot
         is_home_near = abs(home - start) < REACH
         owner = self._traffic.others.get(dodge.rank.chain[0])
         if owner and owner.goal is not None and owner.rank != self._impassable:
             dodge.door = Door(owner.goal, home if is_home_near else owner.position)
             dodge.owner = owner.rank
-        corners = aside(ground, start, lanes, home if is_home_near else start, dodge.door)
+        corners = aside(costmap, start, lanes, home if is_home_near else start, dodge.door)
         track.continue_with(corners or [start])
         self._planned_at = now
         dodge.cornered_at = math.inf if corners else min(dodge.cornered_at, now)
         if now - dodge.cornered_at > 1.5:
-            self._break_out(dodge, ground, pusher)
+            self._break_out(dodge, costmap, pusher)
 
-    def _break_out(self, dodge: _Dodge, ground: Ground, pusher: Other) -> None:
+    def _break_out(self, dodge: _Dodge, costmap: Costmap, pusher: OtherRobot) -> None:
         if dodge.lanes:
             self._dodge, self._impassable = None, dodge.owner
             return
-        ticket = min(other.rank.ticket for other in [pusher, *ground.superiors]) - 1
+        ticket = min(other.rank.ticket for other in [pusher, *costmap.superiors]) - 1
         dodge.rank, dodge.cornered_at = Rank(ticket, 1, (self._name,)), math.inf
-        dodge.lanes = [*(other.route for other in ground.superiors), [pusher.position]]
+        dodge.lanes = [*(other.route for other in costmap.superiors), [pusher.position]]
 
-    def _claim(self, now: float, here: complex, ground: Ground, wanted: int) -> None:
+    def _claim(self, now: float, here: complex, costmap: Costmap, wanted: int) -> None:
         track = self._track
         points, held = track.points[: wanted + _ASKED], len(track.stamps)
         if len(points) < held:
@@ -193,20 +195,20 @@ class RightOfWay:
             self.route = NOWHERE
             return
         # Claims that were made at the same time can cross. Neither is used, and the lesser goes.
-        claims = Lines(other.claim for other in ground.others if not other.is_gone)
+        claims = Lines(other.claim for other in costmap.others if not other.is_gone)
         free = claims.free_run(here, points, _APART)
         if free < held:
-            bodies = Lines(other.claim[:1] for other in ground.others if not other.is_gone)
-            kept = min(lines.free_run(here, points, _APART) for lines in (bodies, ground.firm))
+            bodies = Lines(other.claim[:1] for other in costmap.others if not other.is_gone)
+            kept = min(lines.free_run(here, points, _APART) for lines in (bodies, costmap.firm))
             held = held if kept >= held else max(kept - _HOLDING_BACK, 0)
             track.claim(held, now)
         end, allowed = track.claim_end(here), len(points)
-        if ground.lanes and not self._dodge:
-            distances = ground.lanes.distance(points[held:])
-            is_inside = ground.lanes.covers(end, _WAITING)
+        if costmap.lanes and not self._dodge:
+            distances = costmap.lanes.distance(points[held:])
+            is_inside = costmap.lanes.covers(end, _WAITING)
             leaving = first(distances >= _WAITING) if is_inside else 0
             allowed = held + leaving + first(distances[leaving:] < _WAITING)
-            if is_inside and not ground.lanes.covers(end, _IN_THE_WAY):
+            if is_inside and not costmap.lanes.covers(end, _IN_THE_WAY):
                 allowed = min(allowed, held + first(distances < _IN_THE_WAY))
         unhindered = free if free == len(points) else free - _HOLDING_BACK
         track.claim(max(held, min(wanted, allowed, unhindered)), now)

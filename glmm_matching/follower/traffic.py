@@ -21,6 +21,8 @@ _FORESIGHT = 2.0
 
 @dataclass(frozen=True)
 class Notice:
+    """What a follower tells the others of its robot."""
+
     robot: str
     stamp: float
     """By the sender's own clock."""
@@ -38,7 +40,7 @@ class Notice:
 
 
 class Rank(NamedTuple):
-    """The least has the right of way."""
+    """A robot's place in the order of right of way. The least goes first."""
 
     ticket: float
     """Drawn on setting off, as in a queue. A robot at rest has infinity."""
@@ -51,7 +53,9 @@ class Rank(NamedTuple):
 
 
 @dataclass
-class Other:
+class OtherRobot:
+    """What a follower knows of another robot."""
+
     name: str
     claim: list[complex]
     route: list[complex]
@@ -76,6 +80,8 @@ class Other:
 
 
 class Traffic:
+    """The other robots, as one follower knows them."""
+
     def __init__(self, name: str, radius: float, speed: float, fleet: Iterable[str]) -> None:
         self._name, self._radius, self._speed = name, radius, speed
         self._fleet = set(fleet) - {name}
@@ -83,7 +89,7 @@ class Traffic:
         self._woke_at = self._quiet_from = -math.inf
         self.is_quiet = False
         """No robot has been under way of late, so there is nothing to confirm."""
-        self.others: dict[str, Other] = {}
+        self.others: dict[str, OtherRobot] = {}
 
     @property
     def heard(self) -> dict[str, float]:
@@ -102,7 +108,7 @@ class Traffic:
         claim = [self._point(place) for place in notice.claim]
         ticket = math.inf if notice.ticket is None else notice.ticket
         route = claim + [self._point(place) for place in notice.route]
-        other = Other(name, claim, route, Rank(ticket, len(notice.chain), notice.chain), now)
+        other = OtherRobot(name, claim, route, Rank(ticket, len(notice.chain), notice.chain), now)
         other.goal = self._point(notice.goal) if notice.goal else None
         other.is_in_place, other.stamp = notice.is_in_place, notice.stamp
         if last:
@@ -128,7 +134,7 @@ class Traffic:
         if last and (way := claim[0] - last.position):
             speed = min(abs(way) / max(now - last.heard_at, 0.1), self._speed)
             claim.append(claim[0] + way / abs(way) * speed * (_FORESIGHT + age))
-        self.others[name] = Other(name, claim, claim, Rank(math.inf, 0, ()), now)
+        self.others[name] = OtherRobot(name, claim, claim, Rank(math.inf, 0, ()), now)
 
     def review(self, now: float, is_active: bool) -> None:
         self._started_at = min(self._started_at, now)
@@ -144,7 +150,7 @@ class Traffic:
             other.is_gone = now - other.heard_at > GONE_AFTER
             other.is_fixed = silence > patience or other.is_gone or other.stamp is None
 
-    def within(self, point: complex, reach: float) -> list[Other]:
+    def within(self, point: complex, reach: float) -> list[OtherRobot]:
         return [
             other
             for other in self.others.values()

@@ -1,4 +1,4 @@
-"""Where an errand sends its robot."""
+"""Where a goal sends its robot, and the rule for having arrived there."""
 
 import math
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ TURN_TOLERANCE = 0.3
 
 @dataclass(frozen=True)
 class GoalPose:
+    """The position, and maybe the heading, at which a goal has its robot stand."""
+
     target: str
     position: Point
     heading: float | None = None
@@ -23,6 +25,7 @@ class GoalPose:
         return math.dist(self.position[:axes], point[:axes])
 
     def is_met(self, position: Point, heading: float | None, tolerance: float) -> bool:
+        """Say whether a robot that stands like this has arrived."""
         if self.distance(position) > tolerance:
             return False
         if self.heading is None or heading is None:
@@ -37,9 +40,9 @@ class GoalPose:
         return Pose(*self.position, pose.heading if is_there else pose.bearing(self.position))
 
 
-def goal_of(errand: Goal, radius: float) -> GoalPose | None:
-    target = errand.target
+def goal_pose_of(goal: Goal, radius: float) -> GoalPose | None:
+    target = goal.target
     if target is None or target.position is None:
         return None
-    place = place_around(target.position, errand.place, max(target.demand, 1), radius)
+    place = place_around(target.position, goal.place, max(target.demand, 1), radius)
     return GoalPose(target.name, place, target.heading)

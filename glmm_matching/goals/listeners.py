@@ -9,6 +9,8 @@ _PATIENCE = 5.0
 
 
 class Listeners:
+    """The subscribers of a topic, and which of them have been sent the newest message."""
+
     def __init__(self) -> None:
         self._since: dict[Hashable, float] = {}
         self._served: set[Hashable] = set()

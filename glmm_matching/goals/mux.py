@@ -1,38 +1,40 @@
-"""Whose word a robot goes by: its agent's, or without one the matcher's assignment."""
+"""Chooses the source of a robot's goal."""
 
 import math
-from dataclasses import dataclass
 
-from glmm_matching.goals.goal_pose import GoalPose, goal_of
 from glmm_matching.model.goal import Goal
 from glmm_matching.model.status import Result
+from glmm_matching.model.target import Target
+
+STOP = Goal(0, None)
 
 _AGENT_SILENCE = 3.0
-"""Seconds. An agent under a lease repeats its errand more often than this."""
-
-
-@dataclass(frozen=True)
-class Order:
-    goal: GoalPose | None
-    """None tells the robot to stop."""
-    errand: int | None = None
-    """The number of the errand that wants an answer."""
-    overrules: bool = False
-    """The agent's last errand does not hold."""
+"""Seconds. An agent under a lease repeats its goal more often than this."""
+_COPY_DELAY = 1.0
+"""Seconds after a goal in which a goal_pose is the goal publisher's copy of it."""
 
 
 class GoalMux:
-    def __init__(self, robot: str, radius: float, lease: bool = False) -> None:
-        self._robot, self._radius, self._lease = robot, radius, lease
-        self._errand: Goal | None = None
+    """Picks the goal that counts, from the agent, the matcher's assignment and goal_pose.
+
+    The agent's goal comes first. The assignment stands in for an agent that is not running, and a
+    goal_pose counts only while the robot has no target. Goals of those two have the number 0.
+    """
+
+    def __init__(self, robot: str, lease: bool = False) -> None:
+        self._robot, self._lease = robot, lease
+        self._goal: Goal | None = None
+        self._goal_at = -math.inf
         self._is_repeated, self._expiry = False, math.inf
         self._result: Result | None = None
-        """Only one that came after the errand."""
-        self._is_written_off = False
+        """Only one that came after the goal."""
+        self._is_absent = False
+        self._manual: Goal | None = None
 
-    def on_errand(self, errand: Goal, now: float) -> None:
-        if errand != self._errand:
-            self._errand, self._result, self._is_written_off = errand, None, False
+    def on_goal(self, goal: Goal, now: float) -> None:
+        if goal != self._goal:
+            self._goal, self._goal_at = goal, now
+            self._result, self._manual, self._is_absent = None, None, False
         elif self._lease:
             self._is_repeated = True
         if self._is_repeated:
@@ -42,28 +44,31 @@ class GoalMux:
         if not result.certified:
             return
         self._result = result
-        target = self._errand and self._errand.target
+        target = self._goal and self._goal.target
         if self._robot in result.absent:
-            self._is_written_off = True
+            self._is_absent = True
         elif target and result.assignment.get(self._robot) == target.name:
-            self._is_written_off = False
+            self._is_absent = False
 
-    def current(self, now: float, has_agent: bool) -> Order | None:
-        """Return None until there is any word, so that a restart alone disturbs nothing."""
+    def takes_goal_pose(self, now: float) -> bool:
+        return not (self._goal and self._goal.target) and now - self._goal_at >= _COPY_DELAY
+
+    def on_goal_pose(self, target: Target | None, now: float) -> None:
+        if self.takes_goal_pose(now):
+            self._manual = Goal(0, target)
+
+    def current(self, now: float, has_agent: bool = True) -> Goal | None:
+        """Return None until any source has spoken, so that a restart alone disturbs nothing."""
         if now > self._expiry:
-            return Order(None, overrules=True)
+            return STOP
         if self._result and not has_agent:
             position = self._result.goals.get(self._robot)
             name = self._result.assignment.get(self._robot) or ""
-            target = self._errand and self._errand.target
-            # The errand also has the heading and the place, so it holds while the two agree.
+            target = self._goal and self._goal.target
+            # The agent's goal also has the heading and the place, so it holds while the two agree.
             if not target or (target.name, target.position) != (name, position):
-                goal = GoalPose(name, position) if position else None
-                return Order(goal, overrules=self._errand is not None)
+                return Goal(0, Target(name, position) if position else None)
         # A dead or cut-off agent cannot call its robot back from a target that has gone to another.
-        if self._is_written_off:
-            return Order(None, overrules=True)
-        if self._errand is None:
-            return None
-        goal = goal_of(self._errand, self._radius)
-        return Order(goal, self._errand.number if goal else None)
+        if self._is_absent:
+            return STOP
+        return self._manual or self._goal

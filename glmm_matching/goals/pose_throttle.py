@@ -2,7 +2,6 @@
 
 import math
 
-from glmm_matching.goals.pose_watchdog import pose_is_near
 from glmm_matching.model.pose import Pose
 
 PERIOD = 0.1
@@ -15,12 +14,14 @@ _COASTING = 0.5
 
 
 class PoseThrottle:
+    """Limits how often a robot shares its pose."""
+
     def __init__(self) -> None:
         self._anchor: Pose | None = None
         self._moved_at = self._shared_at = -math.inf
 
     def is_due(self, pose: Pose, now: float) -> bool:
-        if self._anchor is None or not pose_is_near(pose, self._anchor, *_STILL):
+        if self._anchor is None or not pose.is_near(self._anchor, *_STILL):
             self._anchor, self._moved_at = pose, now
         is_moving = now - self._moved_at <= _COASTING
         if not is_moving and now - self._shared_at < _REST_PERIOD - PERIOD / 2:

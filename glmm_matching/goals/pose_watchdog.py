@@ -15,7 +15,7 @@ _STILL = 0.02
 
 
 class PoseWatchdog:
-    """A source is a stream once it has sent several poses in a row, and then stays one."""
+    """Learns whether a source of poses is a stream, which it is for good after several in a row."""
 
     def __init__(self) -> None:
         self.is_stream = False
@@ -31,11 +31,6 @@ class PoseWatchdog:
 
     def hear_localiser(self, now: float, pose: Pose) -> None:
         """A localiser may send only while the robot moves, so only poses at rest count."""
-        if self._place is None or not pose_is_near(pose, self._place, _STILL, _STILL):
+        if self._place is None or not pose.is_near(self._place, _STILL, _STILL):
             self._place, self._last = pose, -math.inf
         self.hear(now)
-
-
-def pose_is_near(pose: Pose, other: Pose, metres: float, radians: float) -> bool:
-    turn = math.remainder(pose.heading - other.heading, math.tau)
-    return math.dist(pose.position, other.position) <= metres and abs(turn) <= radians

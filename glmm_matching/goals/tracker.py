@@ -28,6 +28,8 @@ _LEEWAY = 1.5
 
 
 class Answer(Enum):
+    """What the receiver of a sent goal has said of it so far."""
+
     NONE = "none"
     ACCEPTED = "accepted"
     REJECTED = "rejected"
@@ -35,8 +37,8 @@ class Answer(Enum):
 
 
 @dataclass
-class Attempt:
-    """One goal as it was sent. Answers name their attempt, so a replaced goal's are ignored."""
+class SentGoal:
+    """One goal as it was sent. Answers refer to it, so those to a replaced goal are ignored."""
 
     goal: GoalPose | None
     pose: Pose
@@ -58,20 +60,23 @@ class Attempt:
 
 
 class GoalTracker:
-    """`by_topic` is for a goal topic: a stop is then a goal too, and the pose tells arrival."""
+    """The state of a robot's goal, on its way to Nav2 or another controller.
+
+    `by_topic` is for a goal topic: a stop is then a goal too, and the pose tells arrival.
+    """
 
     def __init__(self, tolerance: float, by_topic: bool) -> None:
         self._tolerance, self._by_topic = tolerance, by_topic
         self.goal: GoalPose | None = None
-        self.attempt: Attempt | None = None
-        self._newest: Attempt | None = None
+        self.sent_goal: SentGoal | None = None
+        self._newest: SentGoal | None = None
         """Also if it was for another target."""
-        self.has_order = False
+        self.has_goal = False
         self._not_before = -math.inf
         self._start_over(-math.inf)
 
     def _start_over(self, now: float) -> None:
-        self.attempt = None
+        self.sent_goal = None
         self._started_at = self._changed_at = now
         self._is_lost = self._was_rejected = self._has_arrived = False
         self._reached: GoalPose | None = None
@@ -79,19 +84,19 @@ class GoalTracker:
         self._failure = ""
 
     def want(self, goal: GoalPose | None, now: float) -> None:
-        """Take a new order. After a failure, the same goal is a second try."""
+        """Take a new goal. After a failure, the same goal is a second try."""
         is_same = (goal and goal.target) == (self.goal and self.goal.target)
-        if self._failure or not (is_same and self.has_order):
+        if self._failure or not (is_same and self.has_goal):
             self._start_over(now)
         elif goal != self.goal:
             self._changed_at = now
-        self.goal, self.has_order = goal, True
+        self.goal, self.has_goal = goal, True
 
-    def due(self, now: float, pose: Pose | None, expects_answer: bool) -> Attempt | None:
+    def due(self, now: float, pose: Pose | None, expects_answer: bool) -> SentGoal | None:
         """Return what to send now, if anything."""
-        if not self.has_order or self._failure or self._verdict or now < self._not_before:
+        if not self.has_goal or self._failure or self._verdict or now < self._not_before:
             return None
-        goal, last = self.goal, self.attempt
+        goal, last = self.goal, self.sent_goal
         if last and not self._needs_another(last, now, pose, expects_answer):
             return None
         if goal is None:
@@ -106,12 +111,12 @@ class GoalTracker:
             self._started_at = now
         replaced = self._newest.pose if self._newest and self._newest.is_open else None
         lacked_pose = pose is None and goal is not None and goal.heading is None
-        self.attempt = self._newest = Attempt(goal, sent, now, replaced, lacked_pose)
+        self.sent_goal = self._newest = SentGoal(goal, sent, now, replaced, lacked_pose)
         self._is_lost = False
-        return self.attempt
+        return self.sent_goal
 
     def _needs_another(
-        self, last: Attempt, now: float, pose: Pose | None, expects_answer: bool
+        self, last: SentGoal, now: float, pose: Pose | None, expects_answer: bool
     ) -> bool:
         goal, waited = self.goal, now - last.sent_at
         if waited < _PACE or (goal is None and now - self._started_at > _STOP_WINDOW):
@@ -129,51 +134,51 @@ class GoalTracker:
 
     def awaits_stop(self, now: float) -> bool:
         """Say whether the robot was lately told to stop, and Nav2 has not confirmed it."""
-        is_unconfirmed = self.attempt is None or self.attempt.answer is Answer.NONE
+        is_unconfirmed = self.sent_goal is None or self.sent_goal.answer is Answer.NONE
         is_recent = now - self._started_at <= _STOP_WINDOW
-        return self.has_order and self.goal is None and is_unconfirmed and is_recent
+        return self.has_goal and self.goal is None and is_unconfirmed and is_recent
 
     def on_new_listener(self) -> None:
         self._is_lost = True
 
     def on_restart(self) -> None:
-        """The navigator has gone or come, and whatever became of its goal is no failure."""
+        """Nav2 has gone or come, and whatever became of its goal is no failure."""
         self._is_lost, self._verdict = True, None
-        if self.attempt:
-            self.attempt.answer = Answer.ENDED
+        if self.sent_goal:
+            self.sent_goal.answer = Answer.ENDED
 
     def on_cancel(self, now: float) -> None:
         """Nav2 aborts a goal that comes while it is cancelling another."""
         self._not_before = now + _PACE
 
-    def on_answer(self, attempt: Attempt, is_accepted: bool) -> None:
-        if attempt is self.attempt and attempt.answer is Answer.NONE:
-            attempt.answer = Answer.ACCEPTED if is_accepted else Answer.REJECTED
+    def on_answer(self, sent: SentGoal, is_accepted: bool) -> None:
+        if sent is self.sent_goal and sent.answer is Answer.NONE:
+            sent.answer = Answer.ACCEPTED if is_accepted else Answer.REJECTED
             self._was_rejected = not is_accepted
 
-    def on_success(self, attempt: Attempt, now: float, pose: Pose | None) -> None:
-        if not self._end(attempt) or attempt.goal is None:
+    def on_success(self, sent: SentGoal, now: float, pose: Pose | None) -> None:
+        if not self._end(sent) or sent.goal is None:
             return
-        distance = attempt.goal.distance(pose.position) if pose else 0.0
+        distance = sent.goal.distance(pose.position) if pose else 0.0
         is_short = distance > max(self._tolerance, NAV2_REACH)
-        if is_short and pose and attempt.may_end_on_old_path(now, pose):
+        if is_short and pose and sent.may_end_on_old_path(now, pose):
             self._is_lost = True
             return
-        self._reached = attempt.goal
+        self._reached = sent.goal
         if is_short and self._by_topic:
             self._verdict = now + _VERDICT_DELAY, f"Nav2 stopped {distance:.1f} m from the goal"
 
-    def on_failure(self, attempt: Attempt, now: float, reason: str) -> None:
-        if self._end(attempt) and attempt.goal:
+    def on_failure(self, sent: SentGoal, now: float, reason: str) -> None:
+        if self._end(sent) and sent.goal:
             self._verdict = now + _VERDICT_DELAY, reason
 
-    def _end(self, attempt: Attempt) -> bool:
-        is_news = attempt is self.attempt and attempt.answer is not Answer.ENDED
-        attempt.answer = Answer.ENDED
+    def _end(self, sent: SentGoal) -> bool:
+        is_news = sent is self.sent_goal and sent.answer is not Answer.ENDED
+        sent.answer = Answer.ENDED
         return is_news
 
     def judge(self, now: float, pose: Pose | None) -> tuple[Stage, str]:
-        """Return how the trip stands, with the reason. A pose that is out of date must be None."""
+        """Return the goal's stage, with the reason. A pose that is out of date must be None."""
         if not self._failure:
             self._has_arrived = self._is_there(pose)
         if self._verdict and now >= self._verdict[0]:

@@ -1,4 +1,4 @@
-"""What a robot is sent to do, how that goes, and what the world is told of it."""
+"""What a robot is sent to do, and how that goes."""
 
 from dataclasses import dataclass
 from enum import Enum
@@ -8,11 +8,11 @@ from glmm_matching.model.target import Target
 
 @dataclass(frozen=True)
 class Goal:
-    """From a robot's agent to whatever drives it."""
+    """The command to drive to a target or to stop, from a robot's agent to whatever drives it."""
 
     number: int
-    """Differs from each errand to the next, also across restarts. A target that moves gets a new
-    one, and so does a second try."""
+    """Differs from each goal to the next, also across restarts. A target that moves gets a new
+    one, and so does a second try. A goal with the number 0 wants no progress."""
     target: Target | None
     """None tells the robot to stop."""
     place: int = 0
@@ -20,6 +20,8 @@ class Goal:
 
 
 class Stage(Enum):
+    """How far a robot has got with its goal."""
+
     DRIVING = "driving"
     ARRIVED = "arrived"
     FAILED = "failed"
@@ -27,7 +29,7 @@ class Stage(Enum):
 
 @dataclass(frozen=True)
 class Progress:
-    """The answer to an errand. Arrived may turn back into driving, but failed is final."""
+    """The answer to a goal. Arrived may turn back into driving, but failed is final."""
 
     number: int
     stage: Stage

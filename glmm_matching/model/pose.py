@@ -8,6 +8,8 @@ Point = tuple[float, float, float]
 
 
 class Pose(NamedTuple):
+    """A position in metres, and a heading in radians about the z axis."""
+
     x: float
     y: float
     z: float
@@ -19,6 +21,10 @@ class Pose(NamedTuple):
 
     def bearing(self, point: Sequence[float]) -> float:
         return math.atan2(point[1] - self.y, point[0] - self.x)
+
+    def is_near(self, other: "Pose", metres: float, radians: float) -> bool:
+        turn = math.remainder(self.heading - other.heading, math.tau)
+        return math.dist(self.position, other.position) <= metres and abs(turn) <= radians
 
     def compose(self, local: "Pose") -> "Pose":
         """Return a pose that is given relative to this one, in this one's frame."""

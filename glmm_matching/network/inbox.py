@@ -1,11 +1,10 @@
 """What reaches one robot over a scenario's radio, from any other."""
 
-import heapq
 from collections.abc import Callable
-from itertools import count
 
 from glmm_matching.model.limits import MAX_ROBOTS
 from glmm_matching.model.scenario import Network
+from glmm_matching.network.delay_queue import DelayQueue
 from glmm_matching.network.impairment import Impairment
 
 Receipt = Callable[[float], None]
@@ -13,11 +12,12 @@ Receipt = Callable[[float], None]
 
 
 class Inbox:
+    """Delays and drops the messages to one robot, as its link from each sender would."""
+
     def __init__(self, network: Network, receiver: str) -> None:
         self._network, self._receiver = network, receiver
         self.links: dict[str, Impairment] = {}
-        self._in_flight: list[tuple[float, int, Receipt]] = []
-        self._order = count()
+        self._in_flight: DelayQueue[Receipt] = DelayQueue()
 
     def put(self, sender: str, now: float, receipt: Receipt) -> None:
         if sender not in self.links:
@@ -25,8 +25,8 @@ class Inbox:
                 return
             self.links[sender] = Impairment.of(self._network, sender, self._receiver)
         for seconds in self.links[sender].transits():
-            heapq.heappush(self._in_flight, (now + seconds, next(self._order), receipt))
+            self._in_flight.put(now + seconds, receipt)
 
     def deliver(self, now: float) -> None:
-        while self._in_flight and self._in_flight[0][0] <= now:
-            heapq.heappop(self._in_flight)[2](now)
+        for receipt in self._in_flight.due(now):
+            receipt(now)

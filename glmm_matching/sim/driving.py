@@ -1,4 +1,4 @@
-"""Pilots and their robots in virtual time, on a radio with delay and loss."""
+"""Followers and their robots in virtual time, on a radio with delay and loss."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -8,8 +8,8 @@ from itertools import combinations, count
 
 import numpy as np
 
-from glmm_matching.follower.guide import Corners
-from glmm_matching.follower.pilot import PERIOD, Build, Pilot
+from glmm_matching.follower.follower import PERIOD, Follower, FollowerConfig
+from glmm_matching.follower.global_path import Corners
 from glmm_matching.follower.track import STILL
 from glmm_matching.follower.traffic import Notice
 from glmm_matching.maps.clearance import clearance_of
@@ -27,18 +27,18 @@ def _at_once(search: Callable[[], Corners]) -> "Future[Corners]":
     return future
 
 
-class Floor:
-    """Nothing stops a robot here. What it would have touched shows in the least gaps."""
+class DrivingSim:
+    """Followers and their robots. Nothing stops a robot: a contact shows in the least gaps."""
 
     def __init__(
         self,
         poses: Mapping[str, Pose],
-        build: Build,
+        config: FollowerConfig,
         network: Network | None = None,
         grid: Grid | None = None,
     ) -> None:
-        self.poses, self._build, self._grid = dict(poses), build, grid
-        self.pilots = {name: Pilot(name, build, grid, poses, _at_once) for name in poses}
+        self.poses, self._config, self._grid = dict(poses), config, grid
+        self.followers = {name: Follower(name, config, grid, poses, _at_once) for name in poses}
         """Delete one to switch its robot off."""
         self.inboxes = {name: Inbox(network or Network(), name) for name in poses}
         self.time = 0.0
@@ -52,15 +52,15 @@ class Floor:
     def least_wall_gap(self) -> float:
         if not (self._grid and self._trail):
             return math.inf
-        radius = self._build.radius
+        radius = self._config.radius
         return clearance_of(self._grid, radius).at(np.array(self._trail), 2 * radius).min() - radius
 
     @property
     def progress(self) -> dict[str, Progress]:
-        return {name: p for name, pilot in self.pilots.items() if (p := pilot.progress)}
+        return {name: p for name, follower in self.followers.items() if (p := follower.progress)}
 
     def send(self, robot: str, target: Target | None, place: int = 0) -> None:
-        self.pilots[robot].take(Goal(next(self._numbers), target, place))
+        self.followers[robot].take(Goal(next(self._numbers), target, place))
         self.is_at_rest = False
 
     def run(self, seconds: float) -> None:
@@ -76,8 +76,8 @@ class Floor:
         for inbox in self.inboxes.values():
             inbox.deliver(now)
         self.is_at_rest = True
-        for name, pilot in self.pilots.items():
-            velocity, notice = pilot.tick(now, self.poses[name])
+        for name, follower in self.followers.items():
+            velocity, notice = follower.tick(now, self.poses[name])
             self.is_at_rest &= velocity is None
             if velocity and velocity != STILL:
                 pose = self.poses[name] = self.poses[name].driven(*velocity, PERIOD)
@@ -86,9 +86,11 @@ class Floor:
                 self._broadcast(notice)
         places = [pose[:2] for pose in self.poses.values()]
         nearest = min((math.dist(a, b) for a, b in combinations(places, 2)), default=math.inf)
-        self.least_gap = min(self.least_gap, nearest - 2 * self._build.radius)
+        self.least_gap = min(self.least_gap, nearest - 2 * self._config.radius)
 
     def _broadcast(self, notice: Notice) -> None:
-        for name, pilot in self.pilots.items():
+        for name, follower in self.followers.items():
             if name != notice.robot:
-                self.inboxes[name].put(notice.robot, self.time, partial(pilot.traffic.hear, notice))
+                self.inboxes[name].put(
+                    notice.robot, self.time, partial(follower.traffic.hear, notice)
+                )

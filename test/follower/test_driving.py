@@ -1,4 +1,4 @@
-"""The follower's pilot, in virtual time."""
+"""The follower, in virtual time."""
 
 import cmath
 import math
@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from floors import carved, two_rooms
 
-from benchmarks.driving_cases import BUILD, formation_change, on_map
-from glmm_matching.follower.pilot import PERIOD, Pilot
+from benchmarks.driving_cases import CONFIG, formation_change, on_map
+from glmm_matching.follower.follower import PERIOD, Follower
 from glmm_matching.follower.traffic import GONE_AFTER
 from glmm_matching.maps.grid import load_map
 from glmm_matching.model.goal import Goal, Stage
@@ -16,7 +16,7 @@ from glmm_matching.model.pose import Pose
 from glmm_matching.model.scenario import Network
 from glmm_matching.model.target import Target
 from glmm_matching.share import share_path
-from glmm_matching.sim.driving import Floor
+from glmm_matching.sim.driving import DrivingSim
 
 RADIO = Network(delay=(0.2, 0.3), jitter=0.05, loss=0.05)
 DEAD_END = carved((0, 0, 2, 2), (2, 0.8, 6, 1.35))
@@ -26,26 +26,26 @@ def target(x, y, z=0, **facts):
     return Target(f"{x}/{y}", (x, y, z), **facts)
 
 
-def floor_with(starts, goals, grid=None, network=RADIO, build=BUILD):
+def sim_with(starts, goals, grid=None, network=RADIO, config=CONFIG):
     """Robots past the end of the goals are idle."""
     poses = {f"r{i}": Pose(x, y, 0, 0) for i, (x, y) in enumerate(starts)}
-    floor = Floor(poses, build, network, grid)
+    sim = DrivingSim(poses, config, network, grid)
     for name, goal in zip(poses, goals, strict=False):
-        floor.send(name, target(*goal, heading=1.0))
-    return floor
+        sim.send(name, target(*goal, heading=1.0))
+    return sim
 
 
-def finish(floor):
-    floor.run(300)
-    assert floor.is_at_rest
-    assert min(floor.least_gap, floor.least_wall_gap) > 0
-    return {name: progress.reason or progress.stage for name, progress in floor.progress.items()}
+def finish(sim):
+    sim.run(300)
+    assert sim.is_at_rest
+    assert min(sim.least_gap, sim.least_wall_gap) > 0
+    return {name: progress.reason or progress.stage for name, progress in sim.progress.items()}
 
 
-def assert_arrive(floor, goals):
-    assert set(finish(floor).values()) == {Stage.ARRIVED}
-    for pose, goal in zip(floor.poses.values(), goals, strict=False):
-        assert math.dist(pose[:2], goal) <= BUILD.tolerance
+def assert_arrive(sim, goals):
+    assert set(finish(sim).values()) == {Stage.ARRIVED}
+    for pose, goal in zip(sim.poses.values(), goals, strict=False):
+        assert math.dist(pose[:2], goal) <= CONFIG.tolerance
 
 
 def ring(count, radius):
@@ -60,10 +60,10 @@ def square(side, spacing):
 
 @pytest.mark.parametrize("tolerance", [0.005, 0.1])
 def test_it_ends_within_the_tolerance_at_the_heading(tolerance):
-    floor = floor_with([(0, 0)], [(-2, 1)], build=BUILD._replace(tolerance=tolerance))
-    assert finish(floor) == {"r0": Stage.ARRIVED}
-    assert math.dist(floor.poses["r0"][:2], (-2, 1)) <= tolerance
-    assert floor.poses["r0"].heading == pytest.approx(1.0, abs=0.1)
+    sim = sim_with([(0, 0)], [(-2, 1)], config=CONFIG._replace(tolerance=tolerance))
+    assert finish(sim) == {"r0": Stage.ARRIVED}
+    assert math.dist(sim.poses["r0"][:2], (-2, 1)) <= tolerance
+    assert sim.poses["r0"].heading == pytest.approx(1.0, abs=0.1)
 
 
 @pytest.mark.parametrize(
@@ -85,19 +85,19 @@ def test_it_ends_within_the_tolerance_at_the_heading(tolerance):
     ],
 )
 def test_all_get_through_and_idle_robots_return(starts, goals, grid):
-    assert_arrive(floor_with(starts, goals, grid), goals + starts[len(goals) :])
+    assert_arrive(sim_with(starts, goals, grid), goals + starts[len(goals) :])
 
 
 def test_arrived_robots_let_the_last_into_the_middle_of_their_formation():
     rim = [place for place in square(3, 0.45) if place != (0, 0)]
-    floor = floor_with([*rim, (-1.5, 0.2)], rim)
-    assert_arrive(floor, rim)
-    floor.send("r8", target(0, 0))
-    assert_arrive(floor, [*rim, (0, 0)])
+    sim = sim_with([*rim, (-1.5, 0.2)], rim)
+    assert_arrive(sim, rim)
+    sim.send("r8", target(0, 0))
+    assert_arrive(sim, [*rim, (0, 0)])
 
 
 def test_an_idle_robot_gives_up_its_place_to_a_goal():
-    assert_arrive(floor_with([(0, 0), (2, 0)], [(2, 0)]), [(2, 0)])
+    assert_arrive(sim_with([(0, 0), (2, 0)], [(2, 0)]), [(2, 0)])
 
 
 @pytest.mark.parametrize("yaw", [0, 0.3, 0.8])
@@ -105,42 +105,42 @@ def test_a_gap_in_a_wall_a_fifth_wider_than_the_robot(yaw):
     grid = two_rooms(0.6, 0.432, resolution=0.016, origin=(0, 0, yaw))
     start, goal = (cmath.rect(1, yaw) * point for point in (1 + 0.4j, 3.5 + 1.6j))
     goals = [(goal.real, goal.imag)]
-    assert_arrive(floor_with([(start.real, start.imag)], goals, grid), goals)
+    assert_arrive(sim_with([(start.real, start.imag)], goals, grid), goals)
 
 
 def test_a_gap_a_fifth_wider_between_robots_that_have_no_follower():
-    fence = ring(6, 4.4 * BUILD.radius)
-    pilot, pose, now = Pilot("r", BUILD), Pose(0.1, 0.05, 0, 0), 0.0
-    pilot.take(Goal(1, target(2, 0.2)))
-    while pilot.progress.stage is Stage.DRIVING:
+    fence = ring(6, 4.4 * CONFIG.radius)
+    follower, pose, now = Follower("r", CONFIG), Pose(0.1, 0.05, 0, 0), 0.0
+    follower.take(Goal(1, target(2, 0.2)))
+    while follower.progress.stage is Stage.DRIVING:
         for index, place in enumerate(fence):
-            pilot.traffic.see(str(index), place, 0.0, now)
-        pose, now = pose.driven(*pilot.tick(now, pose)[0] or (0, 0), PERIOD), now + PERIOD
-        assert min(math.dist(pose[:2], place) for place in fence) > 2 * BUILD.radius
-    assert pilot.progress.stage is Stage.ARRIVED
+            follower.traffic.see(str(index), place, 0.0, now)
+        pose, now = pose.driven(*follower.tick(now, pose)[0] or (0, 0), PERIOD), now + PERIOD
+        assert min(math.dist(pose[:2], place) for place in fence) > 2 * CONFIG.radius
+    assert follower.progress.stage is Stage.ARRIVED
 
 
 def test_a_gap_that_only_just_fits_is_left_for_a_wider_one():
     grid = carved(
         (0, 0, 2, 4), (2.2, 0, 4, 4), (2, 0.8, 2.2, 1.175), (2, 3.3, 2.2, 4), resolution=0.025
     )
-    assert_arrive(floor_with([(1, 1)], [(3, 1)], grid), [(3, 1)])
+    assert_arrive(sim_with([(1, 1)], [(3, 1)], grid), [(3, 1)])
 
 
 @pytest.mark.parametrize("grid", [None, carved((0, 0, 3, 1.45))], ids=["open", "by a wall"])
 def test_robots_that_share_a_target_stand_around_it(grid):
-    floor = floor_with([(0.4, 0.3), (1.5, 0.3), (2.6, 0.3)], [], grid)
-    for place, name in enumerate(floor.poses):
-        floor.send(name, target(1.5, 1.2, demand=3), place)
-    assert set(finish(floor).values()) == {Stage.ARRIVED}
-    assert all(math.dist(pose[:2], (1.5, 1.2)) < 0.6 for pose in floor.poses.values())
+    sim = sim_with([(0.4, 0.3), (1.5, 0.3), (2.6, 0.3)], [], grid)
+    for place, name in enumerate(sim.poses):
+        sim.send(name, target(1.5, 1.2, demand=3), place)
+    assert set(finish(sim).values()) == {Stage.ARRIVED}
+    assert all(math.dist(pose[:2], (1.5, 1.2)) < 0.6 for pose in sim.poses.values())
 
 
 def test_from_one_dock_to_another():
-    floor = floor_with([(0.5, 0.15)], [(1.5, 1.86)], carved((0, 0, 2, 2)))
-    floor.run(60)
-    assert floor.progress["r0"].stage is Stage.ARRIVED
-    assert 1.76 < floor.poses["r0"].y < 2 - BUILD.radius
+    sim = sim_with([(0.5, 0.15)], [(1.5, 1.86)], carved((0, 0, 2, 2)))
+    sim.run(60)
+    assert sim.progress["r0"].stage is Stage.ARRIVED
+    assert 1.76 < sim.poses["r0"].y < 2 - CONFIG.radius
 
 
 @pytest.mark.parametrize(
@@ -152,16 +152,16 @@ def test_from_one_dock_to_another():
     ],
 )
 def test_what_cannot_be_done_fails_with_its_reason(goal, reason):
-    assert finish(floor_with([(1, 1)], [goal], two_rooms(0.5, 0.3))) == {"r0": reason}
+    assert finish(sim_with([(1, 1)], [goal], two_rooms(0.5, 0.3))) == {"r0": reason}
 
 
 def test_goals_too_close_together_are_not_both_arrived_at():
-    outcome = finish(floor_with([(0, 0), (1, 0)], [(0.35, 1), (0.65, 1)]))
+    outcome = finish(sim_with([(0, 0), (1, 0)], [(0.35, 1), (0.65, 1)]))
     assert outcome == {"r0": Stage.ARRIVED, "r1": "there is no room at the goal beside r0"}
 
 
 def test_a_robot_that_cannot_make_room_is_named():
-    outcome = finish(floor_with([(0.3, 0.25), (1, 0.25)], [(1.75, 0.25)], carved((0, 0, 2, 0.5))))
+    outcome = finish(sim_with([(0.3, 0.25), (1, 0.25)], [(1.75, 0.25)], carved((0, 0, 2, 0.5))))
     assert outcome == {"r0": "the way is blocked by r1"}
 
 
@@ -169,62 +169,62 @@ def test_it_slows_with_the_delay_and_never_touches():
     times = []
     for delay in (0, 2, 6):
         goals = [(3, 0), (0, 0)]
-        floor = floor_with(goals[::-1], goals, network=Network(delay=(delay, delay), loss=0.2))
-        assert_arrive(floor, goals)
-        times.append(floor.time)
+        sim = sim_with(goals[::-1], goals, network=Network(delay=(delay, delay), loss=0.2))
+        assert_arrive(sim, goals)
+        times.append(sim.time)
     assert times == sorted(times)
 
 
 def test_robots_stop_while_the_radio_is_out():
     goals = [(8, 0), (0, 0)]
-    floor = floor_with(goals[::-1], goals)
-    floor.run(2)
-    links = [link for inbox in floor.inboxes.values() for link in inbox.links.values()]
+    sim = sim_with(goals[::-1], goals)
+    sim.run(2)
+    links = [link for inbox in sim.inboxes.values() for link in inbox.links.values()]
     for link in links:
         link.loss = 1.0
-    floor.run(20)
-    assert floor.poses["r0"].x < floor.poses["r1"].x - 2 * BUILD.radius
+    sim.run(20)
+    assert sim.poses["r0"].x < sim.poses["r1"].x - 2 * CONFIG.radius
     for link in links:
         link.loss = 0.0
-    assert_arrive(floor, goals)
+    assert_arrive(sim, goals)
 
 
 def test_a_robot_that_was_switched_off_is_passed_and_at_last_forgotten():
-    floor = floor_with([(0, 0), (1, 0)], [])
-    floor.step()
-    del floor.pilots["r1"]
-    floor.send("r0", target(2, 0))
-    assert_arrive(floor, [(2, 0)])
-    floor.poses["r1"] = Pose(9, 9, 0, 0)  # carried off
-    floor.send("r0", target(1, 0))
-    assert_arrive(floor, [(1, 0)])
-    assert floor.time > GONE_AFTER
+    sim = sim_with([(0, 0), (1, 0)], [])
+    sim.step()
+    del sim.followers["r1"]
+    sim.send("r0", target(2, 0))
+    assert_arrive(sim, [(2, 0)])
+    sim.poses["r1"] = Pose(9, 9, 0, 0)  # carried off
+    sim.send("r0", target(1, 0))
+    assert_arrive(sim, [(1, 0)])
+    assert sim.time > GONE_AFTER
 
 
 def test_a_target_that_walks_is_followed():
-    floor = floor_with([(0, 0)], [])
+    sim = sim_with([(0, 0)], [])
     for step in range(40):
-        floor.send("r0", Target("guest", (1 + 0.1 * step, 0.02 * step, 0)))
-        floor.run(0.29)
-    assert floor.poses["r0"].x > 4
-    assert_arrive(floor, [(4.9, 0.78)])
+        sim.send("r0", Target("guest", (1 + 0.1 * step, 0.02 * step, 0)))
+        sim.run(0.29)
+    assert sim.poses["r0"].x > 4
+    assert_arrive(sim, [(4.9, 0.78)])
 
 
 def test_a_robot_that_is_driven_off_its_goal_has_not_arrived_and_goes_back_later():
-    floor = floor_with([(0, 0)], [(1, 0)])
-    assert_arrive(floor, [(1, 0)])
-    floor.poses["r0"] = Pose(1, 1, 0, 0)
-    floor.run(3)
-    assert (floor.progress["r0"].stage, floor.is_at_rest) == (Stage.DRIVING, True)
-    assert_arrive(floor, [(1, 0)])
+    sim = sim_with([(0, 0)], [(1, 0)])
+    assert_arrive(sim, [(1, 0)])
+    sim.poses["r0"] = Pose(1, 1, 0, 0)
+    sim.run(3)
+    assert (sim.progress["r0"].stage, sim.is_at_rest) == (Stage.DRIVING, True)
+    assert_arrive(sim, [(1, 0)])
 
 
 def test_left_without_a_target_it_stops_at_once():
-    floor = floor_with([(0, 0)], [(1e8, 0)])
-    floor.run(2)
-    pose = floor.poses["r0"]
-    floor.send("r0", None)
-    assert (finish(floor), floor.poses["r0"]) == ({}, pose)
+    sim = sim_with([(0, 0)], [(1e8, 0)])
+    sim.run(2)
+    pose = sim.poses["r0"]
+    sim.send("r0", None)
+    assert (finish(sim), sim.poses["r0"]) == ({}, pose)
     assert pose.x > 0.5
 
 
@@ -237,23 +237,23 @@ def test_random_cases(seed):
 
 
 def test_an_idle_robot_that_has_made_room_stays_where_it_is_driven_later():
-    floor = floor_with([(1, 1.1), (2.3, 1.1)], [(3.5, 1.1)], two_rooms(0.6, 0.6))
-    assert_arrive(floor, [(3.5, 1.1), (2.3, 1.1)])
-    floor.poses["r1"] = moved = Pose(0.5, 0.5, 0, 0)
+    sim = sim_with([(1, 1.1), (2.3, 1.1)], [(3.5, 1.1)], two_rooms(0.6, 0.6))
+    assert_arrive(sim, [(3.5, 1.1), (2.3, 1.1)])
+    sim.poses["r1"] = moved = Pose(0.5, 0.5, 0, 0)
     for _ in range(100):
-        floor.step()
-    assert floor.poses["r1"] == moved
+        sim.step()
+    assert sim.poses["r1"] == moved
 
 
 def test_a_fleet_at_rest_says_little_and_sets_off_safely_again():
     goals = [(2, 0), (0, 0)]
-    floor = floor_with(goals[::-1], [], network=Network(delay=(3, 3), loss=0.3))
+    sim = sim_with(goals[::-1], [], network=Network(delay=(3, 3), loss=0.3))
     for _ in range(400):
-        floor.step()
-    pilot, pose = floor.pilots["r0"], floor.poses["r0"]
-    notices = [pilot.tick(floor.time + PERIOD * step, pose)[1] for step in range(1, 81)]
+        sim.step()
+    follower, pose = sim.followers["r0"], sim.poses["r0"]
+    notices = [follower.tick(sim.time + PERIOD * step, pose)[1] for step in range(1, 81)]
     assert [notice.heard for notice in notices if notice] == [{}, {}]
-    floor.time += 80 * PERIOD
-    for name, goal in zip(floor.poses, goals, strict=True):
-        floor.send(name, target(*goal))
-    assert_arrive(floor, goals)
+    sim.time += 80 * PERIOD
+    for name, goal in zip(sim.poses, goals, strict=True):
+        sim.send(name, target(*goal))
+    assert_arrive(sim, goals)

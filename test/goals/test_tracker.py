@@ -1,13 +1,13 @@
-"""A robot's end of an errand, in virtual time."""
+"""A goal's state on its robot, in virtual time."""
 
 import math
 from itertools import combinations
 
 import pytest
 
-from glmm_matching.goals.goal_pose import GoalPose, goal_of
+from glmm_matching.goals.goal_pose import GoalPose, goal_pose_of
 from glmm_matching.goals.listeners import Listeners
-from glmm_matching.goals.mux import GoalMux, Order
+from glmm_matching.goals.mux import STOP, GoalMux
 from glmm_matching.goals.nav2_errors import abort_reason
 from glmm_matching.goals.pose_throttle import PoseThrottle
 from glmm_matching.goals.pose_watchdog import PoseWatchdog
@@ -26,23 +26,23 @@ def at(x, y, heading=0.0):
 
 
 class Drive:
-    """Ticks a trip as its node does. With `accepts` None, nothing answers."""
+    """Ticks a tracker as its node does. With `accepts` None, nothing answers."""
 
     def __init__(self, by_topic, goal=DOCK, accepts=True, is_nav2=True):
-        self.trip, self.now, self.pose, self.sent = GoalTracker(0.1, by_topic), 0.0, at(0, 0), []
+        self.tracker, self.now, self.pose, self.sent = GoalTracker(0.1, by_topic), 0.0, at(0, 0), []
         self.accepts, self.is_nav2 = accepts, is_nav2
         self.want(goal)
 
     def want(self, goal):
-        self.trip.want(goal, self.now)
+        self.tracker.want(goal, self.now)
 
     def run(self, seconds):
         for _ in range(round(10 * seconds)):
-            if attempt := self.trip.due(self.now, self.pose, self.is_nav2):
-                self.sent.append(attempt)
+            if sent := self.tracker.due(self.now, self.pose, self.is_nav2):
+                self.sent.append(sent)
                 if self.accepts is not None and self.is_nav2:
-                    self.trip.on_answer(attempt, self.accepts)
-            verdict = self.trip.judge(self.now, self.pose)
+                    self.tracker.on_answer(sent, self.accepts)
+            verdict = self.tracker.judge(self.now, self.pose)
             self.now += 0.1
         return verdict
 
@@ -51,7 +51,7 @@ class Drive:
         return self.run(0.1)[0]
 
     def succeed(self):
-        self.trip.on_success(self.sent[-1], self.now, self.pose)
+        self.tracker.on_success(self.sent[-1], self.now, self.pose)
 
 
 @both_ways
@@ -60,7 +60,7 @@ def test_a_goal_goes_once_and_faces_the_way_that_the_robot_comes(by_topic):
     assert drive.run(30) == (Stage.DRIVING, "")
     drive.want(DOCK)  # as from an agent that has restarted
     drive.run(30)
-    assert [attempt.pose for attempt in drive.sent] == [(0, 5, 0, math.pi / 2)]
+    assert [sent.pose for sent in drive.sent] == [(0, 5, 0, math.pi / 2)]
 
 
 def test_after_a_restart_a_robot_at_its_goal_keeps_its_heading():
@@ -68,7 +68,7 @@ def test_after_a_restart_a_robot_at_its_goal_keeps_its_heading():
     drive.pose = None
     drive.run(2)
     assert drive.stage_at(at(0.03, 5.02, 1.2)) is Stage.ARRIVED
-    assert [attempt.pose for attempt in drive.sent] == [(0, 5, 0, 1.2)]
+    assert [sent.pose for sent in drive.sent] == [(0, 5, 0, 1.2)]
 
 
 def test_a_robot_without_a_pose_gets_its_goal_and_later_its_heading():
@@ -77,14 +77,14 @@ def test_a_robot_without_a_pose_gets_its_goal_and_later_its_heading():
     drive.run(5)
     drive.pose = at(0, 0)
     drive.run(5)
-    assert [attempt.pose.heading for attempt in drive.sent] == [0, math.pi / 2]
+    assert [sent.pose.heading for sent in drive.sent] == [0, math.pi / 2]
 
 
 def test_arrival_is_judged_from_the_pose_and_noise_does_not_undo_it():
     drive = Drive(by_topic=True, goal=GoalPose("dock", (0, 5, 0), 3.1), is_nav2=False)
     poses = at(0, 4.88, 3.1), at(0, 5, 2), at(0, 4.91, -3.1), at(0, 4.88, 3.1), at(0, 4.8, 3.1)
     assert [drive.stage_at(pose) is Stage.ARRIVED for pose in poses] == [0, 0, 1, 1, 0]
-    assert [attempt.pose for attempt in drive.sent] == [(0, 5, 0, 3.1)]
+    assert [sent.pose for sent in drive.sent] == [(0, 5, 0, 3.1)]
 
 
 def test_height_counts_only_for_a_goal_that_has_one():
@@ -104,10 +104,10 @@ def test_on_the_topic_nav2s_own_goal_checker_counts_near_the_goal(y, verdict):
 
 
 @both_ways
-def test_a_failure_is_final_until_the_next_errand(by_topic):
+def test_a_failure_is_final_until_the_next_goal(by_topic):
     drive = Drive(by_topic)
     drive.run(1)
-    drive.trip.on_failure(drive.sent[0], drive.now, "no path")
+    drive.tracker.on_failure(drive.sent[0], drive.now, "no path")
     assert drive.run(10) == (Stage.FAILED, "no path")
     assert drive.stage_at(at(0, 5)) is Stage.FAILED
     assert len(drive.sent) == 1
@@ -122,10 +122,10 @@ def test_the_end_of_a_replaced_goal_means_nothing(by_topic):
     drive.run(0.1)
     drive.want(SHELF)
     drive.run(0.1)
-    drive.trip.on_failure(drive.sent[0], drive.now, "preempted")
-    drive.trip.on_success(drive.sent[0], drive.now, drive.pose)
+    drive.tracker.on_failure(drive.sent[0], drive.now, "preempted")
+    drive.tracker.on_success(drive.sent[0], drive.now, drive.pose)
     assert drive.run(5) == (Stage.DRIVING, "")
-    assert [attempt.goal for attempt in drive.sent] == [DOCK, SHELF]
+    assert [sent.goal for sent in drive.sent] == [DOCK, SHELF]
 
 
 @both_ways
@@ -136,16 +136,16 @@ def test_reaching_the_end_of_the_replaced_path_is_no_arrival(by_topic):
     drive.run(0.5)
     drive.succeed()
     assert drive.run(5) == (Stage.DRIVING, "")
-    assert [attempt.goal for attempt in drive.sent] == [DOCK, SHELF, SHELF]
+    assert [sent.goal for sent in drive.sent] == [DOCK, SHELF, SHELF]
 
 
 @both_ways
 def test_a_goal_that_nav2_aborts_as_it_shuts_down_is_sent_again(by_topic):
     drive = Drive(by_topic)
     drive.run(2)
-    drive.trip.on_failure(drive.sent[0], drive.now, "aborted")
+    drive.tracker.on_failure(drive.sent[0], drive.now, "aborted")
     drive.run(0.5)
-    drive.trip.on_restart()
+    drive.tracker.on_restart()
     assert drive.run(10) == (Stage.DRIVING, "")
     assert len(drive.sent) == 2
 
@@ -189,21 +189,21 @@ def test_a_stop_waits_for_the_pose_and_is_repeated_only_for_a_while():
     drive.run(20)
     for x, seconds in (1, 2), (2, 20), (3, 20):
         drive.pose = at(x, 0, 0.5)
-        drive.trip.on_new_listener()
+        drive.tracker.on_new_listener()
         drive.run(seconds)
-    assert [attempt.pose for attempt in drive.sent] == [at(1, 0, 0.5), at(2, 0, 0.5)]
+    assert [sent.pose for sent in drive.sent] == [at(1, 0, 0.5), at(2, 0, 0.5)]
 
 
 def test_no_goal_follows_hard_on_a_cancellation():
     drive = Drive(by_topic=False)
-    drive.trip.on_cancel(0)
+    drive.tracker.on_cancel(0)
     drive.run(2)
     assert drive.sent[0].sent_at >= 1
 
 
 def test_robots_that_share_a_target_get_room_around_it():
     target = Target("crate", (3, 3, 0), demand=3, heading=1)
-    goals = [goal_of(Goal(1, target, place), 0.2) for place in range(3)]
+    goals = [goal_pose_of(Goal(1, target, place), 0.2) for place in range(3)]
     assert min(math.dist(a.position, b.position) for a, b in combinations(goals, 2)) > 0.4
     assert all(goal.heading == 1 and goal.distance((3, 3, 0)) < 0.4 for goal in goals)
 
@@ -213,47 +213,61 @@ def decided(target, absent=()):
     return Result({"r1": target}, certified=True, goals=goals, absent=absent)
 
 
-ERRAND = Goal(7, Target("dock", (0, 5, 0)))
+GOAL = Goal(7, Target("dock", (0, 5, 0)))
 
 
 def test_the_assignment_counts_only_without_an_agent():
-    orders = GoalMux("r1", 0.2)
-    assert orders.current(0, has_agent=False) is None
-    orders.on_assignment(decided("dock"))
-    assert orders.current(0, has_agent=True) is None
-    assert orders.current(0, has_agent=False) == Order(DOCK)
-    orders.on_errand(Goal(7, None), 0)
-    assert orders.current(0, has_agent=False) == Order(None)
+    mux = GoalMux("r1")
+    assert mux.current(0, has_agent=False) is None
+    mux.on_assignment(decided("dock"))
+    assert mux.current(0, has_agent=True) is None
+    assert mux.current(0, has_agent=False) == Goal(0, GOAL.target)
+    mux.on_goal(Goal(7, None), 0)
+    assert mux.current(0, has_agent=False) == Goal(7, None)
 
 
-def test_an_errand_outlives_its_agent_while_the_assignment_agrees():
-    orders = GoalMux("r1", 0.2)
-    orders.on_errand(Goal(7, Target("dock", (0, 5, 0), heading=1)), 0)
-    orders.on_assignment(decided("dock"))
-    assert orders.current(0, has_agent=False).goal.heading == 1
-    orders.on_assignment(decided("shelf"))
-    assert orders.current(0, has_agent=False) == Order(GoalPose("shelf", (0, 5, 0)), overrules=True)
+def test_a_goal_outlives_its_agent_while_the_assignment_agrees():
+    mux = GoalMux("r1")
+    mux.on_goal(Goal(7, Target("dock", (0, 5, 0), heading=1)), 0)
+    mux.on_assignment(decided("dock"))
+    assert mux.current(0, has_agent=False).target.heading == 1
+    mux.on_assignment(decided("shelf"))
+    assert mux.current(0, has_agent=False) == Goal(0, Target("shelf", (0, 5, 0)))
 
 
 def test_a_robot_that_the_matcher_has_written_off_stops_until_it_is_back():
-    orders = GoalMux("r1", 0.2)
-    orders.on_errand(ERRAND, 0)
+    mux = GoalMux("r1")
+    mux.on_goal(GOAL, 0)
     for result in decided(None, absent=("r1",)), decided("shelf"):
-        orders.on_assignment(result)
-        assert orders.current(0, has_agent=True) == Order(None, overrules=True)
-    orders.on_assignment(decided("dock"))
-    assert orders.current(0, has_agent=True) == Order(DOCK, 7)
+        mux.on_assignment(result)
+        assert mux.current(0, has_agent=True) == STOP
+    mux.on_assignment(decided("dock"))
+    assert mux.current(0, has_agent=True) == GOAL
 
 
 @pytest.mark.parametrize("lease", [False, True])
 def test_under_a_lease_a_silent_agent_stops_its_robot(lease):
-    orders = GoalMux("r1", 0.2, lease)
+    mux = GoalMux("r1", lease)
     for now in range(3):
-        orders.on_errand(ERRAND, now)
-    assert orders.current(4, has_agent=True).goal == DOCK
-    assert orders.current(6, has_agent=True).goal == (None if lease else DOCK)
-    orders.on_errand(ERRAND, 7)
-    assert orders.current(7, has_agent=True).goal == DOCK
+        mux.on_goal(GOAL, now)
+    assert mux.current(4, has_agent=True) == GOAL
+    assert mux.current(6, has_agent=True) == (STOP if lease else GOAL)
+    mux.on_goal(GOAL, 7)
+    assert mux.current(7, has_agent=True) == GOAL
+
+
+def test_a_goal_pose_counts_only_while_the_robot_has_no_target():
+    mux, door = GoalMux("r1"), Target("goal_pose", (2, 2, 0))
+    mux.on_goal_pose(door, 0)
+    assert mux.current(0) == Goal(0, door)
+    mux.on_goal(GOAL, 1)
+    mux.on_goal_pose(door, 5)
+    assert mux.current(5) == GOAL
+    mux.on_goal(Goal(8, None), 6)
+    mux.on_goal_pose(door, 6.1)  # the goal publisher's own stop
+    assert mux.current(7) == Goal(8, None)
+    mux.on_goal_pose(door, 8)
+    assert mux.current(8) == Goal(0, door)
 
 
 def test_a_listener_that_takes_anothers_place_is_new_once_it_is_matched():
@@ -264,9 +278,9 @@ def test_a_listener_that_takes_anothers_place_is_new_once_it_is_matched():
 
 
 def test_a_pose_is_shared_at_each_tick_only_while_it_moves():
-    beacon = PoseThrottle()
-    moving = [beacon.is_due(at(0.01 * tick, 0), tick / 10) for tick in range(100)]
-    resting = [beacon.is_due(at(1, 0.01 * (tick % 2)), tick / 10) for tick in range(100, 220)]
+    throttle = PoseThrottle()
+    moving = [throttle.is_due(at(0.01 * tick, 0), tick / 10) for tick in range(100)]
+    resting = [throttle.is_due(at(1, 0.01 * (tick % 2)), tick / 10) for tick in range(100, 220)]
     assert all(moving)
     assert sum(resting[20:]) == 4
 

@@ -39,7 +39,7 @@ def identity(node: FleetNode, settings: RobotSettings) -> RobotSpec:
 
 
 class PoseSource:
-    """The newest pose. Its age counts from its arrival, so clocks need not agree."""
+    """A robot's newest pose. Its age counts from its arrival, so clocks need not agree."""
 
     def __init__(self, node: FleetNode, robot: RobotSpec, settings: RobotSettings) -> None:
         require_length("start", settings.start, 0, 2, 3)
@@ -79,7 +79,7 @@ class PoseSource:
         """Say why, if poses streamed and have stopped. The words stay the same while it lasts."""
         feed = self._feed
         # Reading is dear, and needless while the last pose that was read is fresh.
-        if not feed.cadence.is_stream or self._node.now() - feed.heard_at <= SILENCE:
+        if not feed.watchdog.is_stream or self._node.now() - feed.heard_at <= SILENCE:
             return ""
         if self.age <= SILENCE or feed.pose is None:
             return ""
@@ -87,6 +87,8 @@ class PoseSource:
 
 
 class _Feed:
+    """The last pose from one source, and what is wrong with that source."""
+
     def __init__(self, node: FleetNode, settings: RobotSettings, origin: str) -> None:
         self._node, self._settings, self.origin = node, settings, origin
 
@@ -94,7 +96,7 @@ class _Feed:
         self.pose: Pose | None = None
         self.error = ""
         self.heard_at = -math.inf
-        self.cadence = PoseWatchdog()
+        self.watchdog = PoseWatchdog()
 
     def _checked(self, point: Any, orientation: Any) -> Pose:
         pose = Pose(point.x, point.y, point.z, heading_of(orientation))
@@ -104,7 +106,7 @@ class _Feed:
 
 
 class _TopicFeed(_Feed):
-    """A message is unpacked only when asked for: most poses are never used, and each is dear."""
+    """Poses from a topic, each unpacked only when asked for: most are never used."""
 
     def __init__(self, node: FleetNode, robot: RobotSpec, settings: RobotSettings) -> None:
         self._topic = robot.topic(settings.pose_topic)
@@ -137,11 +139,11 @@ class _TopicFeed(_Feed):
         now = self._node.now()
         self._unread = data, now
         if self._kind is not PoseWithCovarianceStamped:
-            self.cadence.hear(now)
-        elif not (self.cadence.is_stream or self._is_latched()):
+            self.watchdog.hear(now)
+        elif not (self.watchdog.is_stream or self._is_latched()):
             self.catch_up()
             if self.pose:
-                self.cadence.hear_localiser(now, self.pose)
+                self.watchdog.hear_localiser(now, self.pose)
 
     def _is_latched(self) -> bool:
         """AMCL's publisher is, which says that its last pose holds until the next."""
@@ -167,7 +169,7 @@ class _TopicFeed(_Feed):
 
 
 class _TfFeed(_Feed):
-    """Looks in the robot's own tree, as Nav2 keeps it, and then in the one that all share."""
+    """Poses from the robot's own tf tree, as Nav2 keeps it, or else from the shared one."""
 
     def __init__(self, node: FleetNode, robot: RobotSpec, settings: RobotSettings) -> None:
         base = settings.base_frame.removeprefix("/")
@@ -199,9 +201,9 @@ class _TfFeed(_Feed):
                 pose = self._checked(found.transform.translation, found.transform.rotation)
             except InputError:
                 continue  # tf's own words hold stamps, and would change with each message
-            # Other links may stream on after one of this chain has died.
+            # OtherRobot links may stream on after one of this chain has died.
             if found != self._transform:
                 self._transform, self.pose, self.heard_at = found, pose, tree.heard_at
-                self.cadence.hear(tree.heard_at)
+                self.watchdog.hear(tree.heard_at)
             self._places = [(tree, base)]
             return

@@ -1,6 +1,5 @@
 """The follower node: drives one robot to its goal, clear of walls and of other robots."""
 
-import math
 from functools import lru_cache, partial
 from typing import Any
 
@@ -8,13 +7,13 @@ from geometry_msgs.msg import PoseStamped, TransformStamped, Twist, TwistStamped
 from nav_msgs.msg import Path
 from rclpy.duration import Duration
 from rclpy.serialization import deserialize_message
-from std_msgs.msg import Bool, String
+from std_msgs.msg import String
 
 from glmm_matching.errors import BadMessageError, InputError
-from glmm_matching.follower.pilot import HEADING_TOLERANCE, PERIOD, Build, Pilot
+from glmm_matching.follower.follower import HEADING_TOLERANCE, PERIOD, Follower, FollowerConfig
 from glmm_matching.follower.track import STILL, Velocity
 from glmm_matching.follower.traffic import Notice, Place
-from glmm_matching.goals.pose_watchdog import pose_is_near
+from glmm_matching.goals.mux import STOP, GoalMux
 from glmm_matching.maps.grid import load_map
 from glmm_matching.model.goal import Goal, Progress, Stage
 from glmm_matching.model.limits import MAX_COORDINATE
@@ -29,11 +28,11 @@ from glmm_matching.ros.common.node import FleetNode
 from glmm_matching.ros.common.parameters import require_length
 from glmm_matching.ros.common.pose_source import PoseSource, identity
 from glmm_matching.ros.follower.settings import FollowerSettings
+from glmm_matching.ros.follower.topics import FollowerTopics
 
+_BY_HAND = "a goal_pose"
 _STOPS = 3
 """Zero velocities to send before falling silent, so that teleoperation can take over."""
-_ECHO = 1.0
-"""Seconds after an errand in which a goal_pose is the goal publisher's copy of it."""
 
 
 @lru_cache(maxsize=64)
@@ -43,6 +42,8 @@ def _notice(data: bytes) -> Notice:
 
 
 class FollowerNode(FleetNode):
+    """Connects a Follower to its robot's pose and wheels, and to the other followers."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__("follower", **options)
         self._settings = settings = self.declare(FollowerSettings)
@@ -51,23 +52,22 @@ class FollowerNode(FleetNode):
         self._source = PoseSource(self, robot, settings)
         self._grid = load_map(settings.map) if settings.map else None
         self._stops_left = 0
-        self._told: Progress | None = None
+        self._reported: Progress | None = None
         self._shown: list[Place] = []
         self.reset()
 
-        topics, own = self.topics, robot.namespace
+        self._own = own = FollowerTopics(self.topics, robot.namespace)
         kind = TwistStamped if settings.stamped_cmd_vel else Twist
-        wheels, notices = robot.topic(settings.cmd_vel_topic), topics.of("notices")
+        wheels = robot.topic(settings.cmd_vel_topic)
         self._wheels = self.create_publisher(kind, wheels, qos.RELIABLE)
-        self._answers = self.create_publisher(String, topics.driving(own), qos.LATCHED)
-        self._paths = self.create_publisher(Path, topics.of(f"paths/{own}"), qos.LATCHED)
-        self._notices = self.create_publisher(String, notices, qos.REPEATED)
-        self.create_subscription(String, notices, self._on_notice, qos.REPEATED, raw=True)
-        self.create_subscription(String, topics.errands(own), self._on_errand, qos.LATCHED)
-        self.create_subscription(Bool, topics.overruled(own), self._on_overruled, qos.LATCHED)
-        self.listen(PoseStamped, robot.topic("goal_pose"), self._on_goal, qos.RELIABLE)
+        self._progress = self.create_publisher(String, own.progress, qos.LATCHED)
+        self._paths = self.create_publisher(Path, own.path, qos.LATCHED)
+        self._notices = self.create_publisher(String, own.notices, qos.REPEATED)
+        self.create_subscription(String, own.notices, self._on_notice, qos.REPEATED, raw=True)
+        self.create_subscription(String, own.goals, self._on_goal, qos.LATCHED)
+        self.listen(PoseStamped, robot.topic("goal_pose"), self._on_goal_pose, qos.RELIABLE)
         if settings.watch_poses:
-            poses = topics.of("poses")
+            poses = self.topics.of("poses")
             self.create_subscription(TransformStamped, poses, self._on_pose, qos.REPEATED)
         self.every(PERIOD, self._tick)
 
@@ -78,88 +78,61 @@ class FollowerNode(FleetNode):
 
     def reset(self) -> None:
         settings, name = self._settings, self._robot.name
-        build = Build(settings.radius, settings.speed, settings.tolerance)
-        self._pilot = Pilot(name, build, self._grid, settings.followers)
+        config = FollowerConfig(settings.radius, settings.speed, settings.tolerance)
+        self._follower = Follower(name, config, self._grid, settings.followers)
         least, most = settings.delay or (0.0, 0.0)
         radio = Network((), (least, most), settings.jitter, settings.loss, settings.seed)
         self._inbox = Inbox(radio, name)
         self._source.forget()
-        self._goals_from = -math.inf
-        """The time from which a goal_pose counts. While an errand has a target, none does."""
-        self._ignored: tuple[float, PoseStamped] = -math.inf, PoseStamped()
-        self._own_goal: Target | None = None
-        self._errand: Goal | None = None
-        self._is_overruled = False
+        self._mux = GoalMux(name)
 
     def stop(self) -> None:
         self._drive(STILL)
         self._wheels.wait_for_all_acked(Duration(seconds=0.5))
 
-    def _on_errand(self, message: String) -> None:
+    def _on_goal(self, message: String) -> None:
         try:
-            errand = codec.decode(message.data, Goal)
+            self._mux.on_goal(codec.decode(message.data, Goal), self.now())
         except BadMessageError:
-            self.complain(f"{self.topics.errands(self._robot.namespace)}: dropped a bad errand")
+            self.complain(f"{self._own.goals}: dropped what is not a goal")
+
+    def _on_goal_pose(self, message: PoseStamped) -> None:
+        if not self._mux.takes_goal_pose(self.now()):
             return
-        if errand != self._errand:
-            self._errand, self._is_overruled = errand, False
-            self._take(errand)
+        try:
+            target = self._target_of(message)
+        except InputError as error:
+            target = None
+            self.complain(error)
+        if (progress := self._follower.progress) and progress.stage is Stage.FAILED:
+            self._follower.take(STOP)  # so that the same goal is tried again
+        self._mux.on_goal_pose(target, self.now())
 
-    def _on_overruled(self, message: Bool) -> None:
-        """The goal publisher has lost the agent, or found it again."""
-        if self._errand and message.data != self._is_overruled:
-            self._is_overruled = message.data
-            self._take(Goal(0, None) if message.data else self._errand)
-            if message.data:
-                self._goals_from, (heard_at, goal) = -math.inf, self._ignored
-                if self.now() - heard_at < _ECHO:  # it has overtaken this message
-                    self._on_goal(goal)
-
-    def _take(self, errand: Goal) -> None:
-        self._own_goal = None
-        self._goals_from = math.inf if errand.target else self.now() + _ECHO
-        self._pilot.take(errand)
-
-    def _on_goal(self, message: PoseStamped) -> None:
-        if self.now() < self._goals_from:
-            self._ignored = self.now(), message
-            return
+    def _target_of(self, message: PoseStamped) -> Target | None:
+        """Return None for the robot's own pose, which is how a goal topic says stop."""
         x, y = message.pose.position.x, message.pose.position.y
         heading, what = heading_of(message.pose.orientation), f"the goal of {self._robot.name}"
-        try:
-            self.require_frame(message.header.frame_id, what)
-            if not all(abs(number) <= MAX_COORDINATE for number in (x, y, heading)):
-                raise InputError(f"{what} is at {x, y}, heading {heading}, which is no place")
-            self._own_goal = Target("goal_pose", (x, y, 0.0), heading=heading)
-        except InputError as error:
-            self._own_goal = None
-            self.complain(error)
-        pose = self._source.pose
-        if (
-            self._own_goal
-            and pose
-            and pose_is_near(
-                pose, Pose(x, y, pose.z, heading), self._settings.tolerance, HEADING_TOLERANCE
-            )
-        ):
-            self._own_goal = None  # that is how a goal topic says stop
-        if (progress := self._pilot.progress) and progress.stage is Stage.FAILED:
-            self._pilot.take(Goal(0, None))  # so that the same goal is tried again
-        self._pilot.take(Goal(0, self._own_goal))
+        self.require_frame(message.header.frame_id, what)
+        if not all(abs(number) <= MAX_COORDINATE for number in (x, y, heading)):
+            raise InputError(f"{what} is at {x, y}, heading {heading}, which is no place")
+        pose, tolerance = self._source.pose, self._settings.tolerance
+        if pose and pose.is_near(Pose(x, y, pose.z, heading), tolerance, HEADING_TOLERANCE):
+            return None
+        return Target(_BY_HAND, (x, y, 0.0), heading=heading)
 
     def _on_notice(self, data: bytes) -> None:
         try:
             notice = _notice(data)
         except BadMessageError:
-            self.complain(f"{self.topics.of('notices')}: dropped what is not a notice")
+            self.complain(f"{self._own.notices}: dropped what is not a notice")
             return
-        self._inbox.put(notice.robot, self.now(), partial(self._pilot.traffic.hear, notice))
+        self._inbox.put(notice.robot, self.now(), partial(self._follower.traffic.hear, notice))
 
     def _on_pose(self, message: TransformStamped) -> None:
         name, shift = message.child_frame_id, message.transform.translation
         if all(abs(axis) <= MAX_COORDINATE for axis in (shift.x, shift.y)):
             age = max(self._settings.delay, default=0.0)
-            see = partial(self._pilot.traffic.see, name, (shift.x, shift.y), age)
+            see = partial(self._follower.traffic.see, name, (shift.x, shift.y), age)
             self._inbox.put(name, self.now(), see)
 
     def _tick(self) -> None:
@@ -169,26 +142,28 @@ class FollowerNode(FleetNode):
             pose = None
             if self._stops_left == _STOPS:
                 self.complain(f"stopping: {self._source.trouble} for {self._source.age:.1f} s")
-        if pose and self._own_goal:
+        goal = self._mux.current(now) or STOP
+        self._follower.take(goal)
+        if pose and goal.target and goal.target.name == _BY_HAND:
             pose = pose._replace(z=0.0)  # heights play no part in a goal_pose
-        velocity, notice = self._pilot.tick(now, pose)
+        velocity, notice = self._follower.tick(now, pose)
         if velocity is not None or self._stops_left:
             self._stops_left = self._stops_left - 1 if velocity is None else _STOPS
             self._drive(velocity or STILL)
         if notice:
             self._notices.publish(String(data=codec.pack(notice)))
-        self._answer()
-        self._show(self._pilot.path)
+        self._report()
+        self._show(self._follower.path)
 
-    def _answer(self) -> None:
-        progress = self._pilot.progress
-        if not progress or progress == self._told:
+    def _report(self) -> None:
+        progress = self._follower.progress
+        if not progress or progress == self._reported:
             return
         if progress.stage is Stage.ARRIVED and self._stops_left:
             return  # by the time that anyone hears of it, cmd_vel is free
-        self._told = progress
-        if not self._own_goal:
-            self._answers.publish(String(data=codec.encode(progress)))
+        self._reported = progress
+        if progress.number:
+            self._progress.publish(String(data=codec.encode(progress)))
         elif progress.stage is Stage.FAILED:
             self.complain(f"{self._robot.name} gives up its goal: {progress.reason}")
 

@@ -20,6 +20,8 @@ _DELAY = (0, MAX_DELAY)
 
 @dataclass(frozen=True)
 class FollowerSettings(RobotSettings):
+    """The parameters of the follower node."""
+
     cmd_vel_topic: str = parameter(Wiring.cmd_vel_topic, "Where velocities go.")
     stamped_cmd_vel: bool = parameter(False, "Send TwistStamped, not Twist.")
     radius: float = parameter(DEFAULT_RADIUS, "Every robot's radius, in metres.", POSITIVE)

@@ -13,7 +13,7 @@ from unique_identifier_msgs.msg import UUID
 
 from glmm_matching.errors import InputError
 from glmm_matching.goals.nav2_errors import CANCELLED, abort_reason
-from glmm_matching.goals.tracker import Attempt, GoalTracker
+from glmm_matching.goals.tracker import GoalTracker, SentGoal
 from glmm_matching.model.scenario import RobotSpec
 from glmm_matching.ros.common.node import FleetNode
 from glmm_matching.ros.common.pose_source import PoseSource
@@ -27,6 +27,8 @@ _PREEMPTION = 0.5
 
 
 class GoalAction:
+    """Sends a robot's goals to a server of NavigateToPose, and cancels them."""
+
     def __init__(
         self, node: FleetNode, robot: RobotSpec, settings: GoalPublisherSettings, source: PoseSource
     ) -> None:
@@ -42,65 +44,65 @@ class GoalAction:
         self._name = name = robot.topic(settings.goal_action)
         self._sender = ActionService(node, NavigateToPose.Impl.SendGoalService, name, "send_goal")
         self._asker = ActionService(node, NavigateToPose.Impl.GetResultService, name, "get_result")
-        self._navigator = Nav2Client(node, name, lambda: self.trip.on_restart())
+        self._nav2 = Nav2Client(node, name, lambda: self.tracker.on_restart())
         self._is_ready = False
-        self._sent: tuple[Attempt, bytes] | None = None
+        self._newest: tuple[SentGoal, bytes] | None = None
         self.reset()
 
     def reset(self) -> None:
-        self.trip = GoalTracker(self._settings.tolerance, by_topic=False)
+        self.tracker = GoalTracker(self._settings.tolerance, by_topic=False)
 
     @property
     def waiting(self) -> str:
         return "" if self._is_ready else f"waiting for the action server {self._name}"
 
     def look(self, now: float) -> None:
-        self._navigator.look(now)
+        self._nav2.look(now)
         self._is_ready = self._sender.is_ready and self._asker.is_ready
 
     def step(self, now: float) -> None:
         pose = self._source.live_pose
-        if self._is_ready and (attempt := self.trip.due(now, pose, expects_answer=True)):
-            self._send(attempt)
-        if self._navigator.cancel(self._strays(now), now):
-            self.trip.on_cancel(now)
+        if self._is_ready and (sent := self.tracker.due(now, pose, expects_answer=True)):
+            self._send(sent)
+        if self._nav2.cancel(self._strays(now), now):
+            self.tracker.on_cancel(now)
 
     def stop(self) -> None:
         goals = self._running()
-        if self._sent and self._sent[0].is_open:
-            goals.add(self._sent[1])
-        self._navigator.cancel_at_exit(goals)
+        if self._newest and self._newest[0].is_open:
+            goals.add(self._newest[1])
+        self._nav2.cancel_at_exit(goals)
 
     def _running(self) -> set[bytes]:
-        return {goal for goal in self._navigator.running if goal.startswith(_MARK)}
+        return {goal for goal in self._nav2.running if goal.startswith(_MARK)}
 
     def _strays(self, now: float) -> set[bytes]:
         """Return the goals that this node or its forerunner has sent, and nobody wants."""
-        attempt = self.trip.attempt
-        if attempt is None or self._sent is None:
-            return self._running() if self.trip.has_order else set()
-        return self._running() - {self._sent[1]} if now - attempt.sent_at > _PREEMPTION else set()
+        sent = self.tracker.sent_goal
+        if sent is None or self._newest is None:
+            return self._running() if self.tracker.has_goal else set()
+        return self._running() - {self._newest[1]} if now - sent.sent_at > _PREEMPTION else set()
 
-    def _send(self, attempt: Attempt) -> None:
+    def _send(self, sent: SentGoal) -> None:
         identity = _MARK + uuid.uuid4().bytes[len(_MARK) :]
-        self._sent, goal_id = (attempt, identity), UUID(uuid=list(identity))
-        goal = self._kind.Goal(pose=stamped(attempt.pose, self._settings.frame))
-        self._sender.call(partial(self._on_answer, attempt, goal_id), goal_id=goal_id, goal=goal)
+        self._newest, goal_id = (sent, identity), UUID(uuid=list(identity))
+        goal = self._kind.Goal(pose=stamped(sent.pose, self._settings.frame))
+        self._sender.call(partial(self._on_answer, sent, goal_id), goal_id=goal_id, goal=goal)
 
-    def _on_answer(self, attempt: Attempt, goal_id: UUID, answer: Any) -> None:
-        self.trip.on_answer(attempt, answer.accepted)
+    def _on_answer(self, sent: SentGoal, goal_id: UUID, answer: Any) -> None:
+        self.tracker.on_answer(sent, answer.accepted)
         if answer.accepted:
-            self._asker.call(partial(self._on_result, attempt), goal_id=goal_id)
+            self._asker.call(partial(self._on_result, sent), goal_id=goal_id)
 
-    def _on_result(self, attempt: Attempt, answer: Any) -> None:
+    def _on_result(self, sent: SentGoal, answer: Any) -> None:
         status, result, now = answer.status, answer.result, self._node.now()
         if status == GoalStatus.STATUS_SUCCEEDED:
-            self.trip.on_success(attempt, now, self._source.live_pose)
+            self.tracker.on_success(sent, now, self._source.live_pose)
         elif status == GoalStatus.STATUS_CANCELED:
-            self.trip.on_failure(attempt, now, CANCELLED)
+            self.tracker.on_failure(sent, now, CANCELLED)
         elif status == GoalStatus.STATUS_ABORTED:
             # Older releases of nav2_msgs lack these fields.
             code, message = getattr(result, "error_code", 0), getattr(result, "error_msg", "")
-            self.trip.on_failure(attempt, now, abort_reason(code, message))
-        elif attempt is self.trip.attempt:
-            self.trip.on_restart()  # the server does not know the goal that it had accepted
+            self.tracker.on_failure(sent, now, abort_reason(code, message))
+        elif sent is self.tracker.sent_goal:
+            self.tracker.on_restart()  # the server does not know the goal that it had accepted

@@ -34,6 +34,8 @@ def stamped(pose: Pose, frame: str) -> PoseStamped:
 
 
 class ActionService:
+    """A client of one of an action's services."""
+
     def __init__(self, node: FleetNode, kind: Any, action: str, name: str) -> None:
         self._client = node.create_client(kind, f"{action}/_action/{name}")
         self._kind, self._pending = kind, None
@@ -53,6 +55,8 @@ class ActionService:
 
 
 class Nav2Client:
+    """Watches the goals of Nav2's navigator and its restarts, and cancels goals."""
+
     def __init__(self, node: FleetNode, action: str, on_restart: Callable[[], None]) -> None:
         self._node, self._on_restart = node, on_restart
         self._topic = f"{action}/_action/status"

@@ -1,12 +1,13 @@
-"""The goal publisher node: sends its robot on errands, says how they go, and shares its pose."""
+"""The goal publisher node: sends its robot's goals, says how they go, and shares its pose."""
 
 from typing import Any
 
 from geometry_msgs.msg import TransformStamped
-from std_msgs.msg import Bool, String
+from std_msgs.msg import String
 
 from glmm_matching.errors import BadMessageError, InputError
-from glmm_matching.goals.mux import GoalMux, Order
+from glmm_matching.goals.goal_pose import goal_pose_of
+from glmm_matching.goals.mux import STOP, GoalMux
 from glmm_matching.goals.pose_throttle import PERIOD, PoseThrottle
 from glmm_matching.model.goal import Goal, Progress, Stage
 from glmm_matching.model.pose import Pose
@@ -16,17 +17,20 @@ from glmm_matching.ros.common import qos
 from glmm_matching.ros.common.frames import quaternion
 from glmm_matching.ros.common.node import FleetNode
 from glmm_matching.ros.common.pose_source import PoseSource, identity
+from glmm_matching.ros.follower.topics import FollowerTopics
 from glmm_matching.ros.goal_publisher.goal_action import GoalAction
 from glmm_matching.ros.goal_publisher.goal_topic import GoalTopic
 from glmm_matching.ros.goal_publisher.settings import GoalPublisherSettings
 
 _LOOK_FOR_NAV2, _LOOK_WITH_FOLLOWER = 0.25, 1.0
-"""Seconds between looks at the graph. A follower gets its errands without them."""
+"""Seconds between looks at the graph. A follower gets its goals without them."""
 _START_UP = 3.0
 """Seconds in which a restarted node may not yet know that its robot had arrived."""
 
 
 class GoalPublisherNode(FleetNode):
+    """Hands a robot's goals to Nav2, the follower or another controller, and reports progress."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__("goal_publisher", **options)
         self._settings = settings = self.declare(GoalPublisherSettings)
@@ -42,10 +46,12 @@ class GoalPublisherNode(FleetNode):
         topics, own = self.topics, robot.namespace
         self._poses = self.create_publisher(TransformStamped, topics.of("poses"), qos.REPEATED)
         self._progress = self.create_publisher(String, topics.progress(own), qos.LATCHED)
-        self.create_subscription(String, topics.errands(own), self._on_errand, qos.LATCHED)
+        self.create_subscription(String, topics.goals(own), self._on_goal, qos.LATCHED)
+        self._to_follower = None
         if settings.follower:
-            self.create_subscription(String, topics.driving(own), self._on_driving, qos.LATCHED)
-            self._overruled = self.create_publisher(Bool, topics.overruled(own), qos.LATCHED)
+            follower = FollowerTopics(topics, own)
+            self._to_follower = self.create_publisher(String, follower.goals, qos.LATCHED)
+            self.create_subscription(String, follower.progress, self._on_progress, qos.LATCHED)
         if settings.follow_assignment:
             assignment = topics.of("assignment")
             self.create_subscription(String, assignment, self._on_assignment, qos.LATCHED)
@@ -56,67 +62,70 @@ class GoalPublisherNode(FleetNode):
     def reset(self) -> None:
         self._source.forget()
         self._outlet.reset()
-        self._orders = GoalMux(self._robot.name, self._settings.radius, self._settings.lease)
-        self._order: Order | None = None
+        self._mux = GoalMux(self._robot.name, self._settings.lease)
+        self._goal: Goal | None = None
         self._reported: Progress | None = None
-        self._beacon = PoseThrottle()
+        self._throttle = PoseThrottle()
         self._started_at = self.now()
 
     def stop(self) -> None:
+        self._tell_follower(STOP)
         self._outlet.stop()
 
-    def _on_errand(self, message: String) -> None:
+    def _on_goal(self, message: String) -> None:
         try:
-            self._orders.on_errand(codec.decode(message.data, Goal), self.now())
+            self._mux.on_goal(codec.decode(message.data, Goal), self.now())
         except BadMessageError:
-            self._drop(self.topics.errands(self._robot.namespace), "an errand")
+            self._drop(self.topics.goals(self._robot.namespace), "a goal")
         else:
             self._has_agent = True
             self._step()
 
     def _on_assignment(self, message: String) -> None:
         try:
-            self._orders.on_assignment(codec.decode_bare(message.data, Result))
+            self._mux.on_assignment(codec.decode_bare(message.data, Result))
         except BadMessageError:
             self._drop(self.topics.of("assignment"), "an assignment")
 
-    def _on_driving(self, message: String) -> None:
+    def _on_progress(self, message: String) -> None:
         try:
             self._report(codec.decode(message.data, Progress))
         except BadMessageError:
-            self._drop(self.topics.driving(self._robot.namespace), "a follower's progress")
+            topic = FollowerTopics(self.topics, self._robot.namespace).progress
+            self._drop(topic, "a follower's progress")
 
     def _drop(self, topic: str, kind: str) -> None:
         self.complain(f"{topic}: dropped what is not {kind}")
 
     def _look(self) -> None:
         """Ask the ROS graph, which is too dear for each tick."""
-        self._has_agent = bool(self.count_publishers(self.topics.errands(self._robot.namespace)))
+        self._has_agent = bool(self.count_publishers(self.topics.goals(self._robot.namespace)))
         self._outlet.look(self.now())
 
     def _tick(self) -> None:
         self._step()
-        if (pose := self._source.pose) and self._beacon.is_due(pose, self.now()):
+        if (pose := self._source.pose) and self._throttle.is_due(pose, self.now()):
             self._share(pose)
 
     def _step(self) -> None:
-        now, trip = self.now(), self._outlet.trip
-        order = self._orders.current(now, self._has_agent)
-        if order and order != self._order:
-            if self._settings.follower and order.overrules != (
-                self._order and self._order.overrules
-            ):
-                self._overruled.publish(Bool(data=order.overrules))
-            self._order = order
-            trip.want(order.goal, now)
+        now, tracker = self.now(), self._outlet.tracker
+        goal = self._mux.current(now, self._has_agent)
+        if goal and goal != self._goal:
+            self._goal = goal
+            self._tell_follower(goal)
+            tracker.want(goal_pose_of(goal, self._settings.radius), now)
         self._outlet.step(now)
-        stage, reason = trip.judge(now, self._source.live_pose)
-        if order is None or order.errand is None or self._settings.follower:
+        stage, reason = tracker.judge(now, self._source.live_pose)
+        if not (goal and goal.number and tracker.goal) or self._settings.follower:
             return
         if stage is not Stage.DRIVING:
-            self._report(Progress(order.errand, stage, reason))
+            self._report(Progress(goal.number, stage, reason))
         elif self._reported or now - self._started_at > _START_UP:
-            self._report(Progress(order.errand, stage, self._outlet.waiting or reason))
+            self._report(Progress(goal.number, stage, self._outlet.waiting or reason))
+
+    def _tell_follower(self, goal: Goal) -> None:
+        if self._to_follower:
+            self._to_follower.publish(String(data=codec.encode(goal)))
 
     def _report(self, progress: Progress) -> None:
         if progress == self._reported:

@@ -9,12 +9,14 @@ from glmm_matching.ros.common.settings import DEFAULT_RADIUS, POSITIVE, RobotSet
 
 @dataclass(frozen=True)
 class GoalPublisherSettings(RobotSettings):
+    """The parameters of the goal publisher node."""
+
     goal_action: str = parameter("", "Nav2's NavigateToPose action, in place of goal_pose.")
     tolerance: float = parameter(Drive.tolerance, "Metres that count as arrived.", POSITIVE)
     radius: float = parameter(
         DEFAULT_RADIUS, "Every robot's radius, which spaces those that share a target.", POSITIVE
     )
-    follower: bool = parameter(False, "Leave it to the follower to say how an errand goes.")
+    follower: bool = parameter(False, "Pass goals to the follower, and let it say how they go.")
     follow_assignment: bool = parameter(True, "Without an agent, go by the matcher's assignment.")
     lease: bool = parameter(False, "Stop the robot when its agent falls silent.")
 

@@ -16,7 +16,7 @@ pytest.importorskip("rclpy", reason="needs ROS 2")
 from geometry_msgs.msg import PoseStamped, Twist, Vector3
 from nav_msgs.msg import Odometry, Path
 from rig import pose_at, position_of
-from std_msgs.msg import Bool, Header, String
+from std_msgs.msg import Header, String
 
 from glmm_matching.ros.common import qos
 
@@ -31,7 +31,7 @@ def start(rig, starts, executables=("follower", "simulator"), **keys):
     ].bodies
 
 
-def errand(number, *position, **facts):
+def goal_message(number, *position, **facts):
     target = Target("t", (*position, 0), **facts) if position else None
     return String(data=codec.encode(Goal(number, target)))
 
@@ -40,14 +40,14 @@ def record_speeds(rig):
     return rig.record(Twist, "/r1/cmd_vel", qos.RELIABLE, lambda t: (t.linear.x, t.angular.z))
 
 
-def test_an_errand_through_a_door_past_an_idle_robot(rig, tmp_path):
+def test_a_goal_through_a_door_past_an_idle_robot(rig, tmp_path):
     site = str(write_map(tmp_path, two_rooms(0.1, 0.6)))
     bodies = start(rig, [[1.3, 0.5], [2.4, 1.1]], map=site, network={"delay": 0.1, "loss": 0.1})
     speeds, paths = record_speeds(rig), rig.record(Path, "/glmm/paths/r1")
     answers = rig.record(
-        String, "/glmm/driving/r1", convert=lambda m: codec.decode(m.data, Progress)
+        String, "/glmm/_follower_progress/r1", convert=lambda m: codec.decode(m.data, Progress)
     )
-    errands = rig.publish("/glmm/errands/r1", errand(7, 3, 0.5, heading=0), qos.LATCHED)
+    goals = rig.publish("/glmm/_follower_goals/r1", goal_message(7, 3, 0.5, heading=0), qos.LATCHED)
     rig.wait(lambda: Progress(7, Stage.ARRIVED) in answers and speeds[-1] == (0, 0))
     assert math.dist(bodies["r1"].pose[:2], (3, 0.5)) <= 0.1
     assert max(position_of(corner)[1] for corner in paths[0].poses) > 0.9
@@ -59,21 +59,17 @@ def test_an_errand_through_a_door_past_an_idle_robot(rig, tmp_path):
     rig.wait_for_more(poses, 3)
     assert speeds == []  # cmd_vel is free for teleoperation
 
-    errands.publish(errand(8, 2.05, 0.2))
+    goals.publish(goal_message(8, 2.05, 0.2))
     rig.wait(lambda: answers[-1].stage is Stage.FAILED)
     assert answers[-1] == Progress(8, Stage.FAILED, "the goal is too close to a wall for the robot")
 
 
-def test_it_stops_when_overruled_and_when_left_without_a_target(rig):
+def test_it_stops_when_left_without_a_target(rig):
     start(rig, [[0, 0]])
     speeds = record_speeds(rig)
-    errands = rig.publish("/glmm/errands/r1", errand(1, 900, 0), qos.LATCHED)
+    goals = rig.publish("/glmm/_follower_goals/r1", goal_message(1, 900, 0), qos.LATCHED)
     rig.wait(lambda: speeds and speeds[-1][0] > 0)
-    overruling = rig.publish("/glmm/overruled/r1", Bool(data=True), qos.LATCHED)
-    rig.wait(lambda: speeds[-1] == (0, 0))
-    overruling.publish(Bool(data=False))
-    rig.wait(lambda: speeds[-1][0] > 0)
-    errands.publish(errand(2))
+    goals.publish(goal_message(2))
     rig.wait(lambda: speeds[-3:] == [(0, 0)] * 3)
 
 

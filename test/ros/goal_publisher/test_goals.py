@@ -1,4 +1,4 @@
-"""The goal publisher on DDS: errands in, goals and progress out."""
+"""The goal publisher on DDS: the agent's goals in, goal poses and progress out."""
 
 import json
 import math
@@ -23,7 +23,9 @@ from std_msgs.msg import Header, String
 
 from glmm_matching.ros.common import qos
 from glmm_matching.ros.common.frames import heading_of, quaternion
+from glmm_matching.ros.common.topics import Topics
 
+TOPICS = Topics("/glmm")
 DOCK, SHELF = Target("dock", (3, 4, 0), heading=1.0), Target("shelf", (9, 0, 0))
 
 
@@ -36,14 +38,14 @@ class Robot:
         self.spec = NodeSpec("goal_publisher", "r1", settings)
         self.pose = PoseStamped(header=Header(frame_id="map"), pose=pose_at(1, 1))
         rig.repeat("/r1/pose", self.pose)
-        self.errands = rig.probe.create_publisher(String, "/glmm/errands/r1", qos.LATCHED)
+        self.goals = rig.probe.create_publisher(String, TOPICS.goals("r1"), qos.LATCHED)
         self.answers = rig.record(
-            String, "/glmm/progress/r1", convert=lambda m: codec.decode(m.data, Progress)
+            String, TOPICS.progress("r1"), convert=lambda m: codec.decode(m.data, Progress)
         )
 
     def send(self, target):
         self.number += 1
-        self.errands.publish(String(data=codec.encode(Goal(self.number, target))))
+        self.goals.publish(String(data=codec.encode(Goal(self.number, target))))
 
     def wait_for(self, stage, reason=""):
         self.rig.wait(lambda: self.answers[-1:] == [Progress(self.number, stage, reason)])
@@ -117,7 +119,7 @@ def test_on_the_topic_nav2s_status_is_the_receipt_and_a_stop_cancels(rig):
 
 def test_without_an_agent_the_assignment_is_followed(rig):
     robot, goals = Robot(rig), rig.record(PoseStamped, "/r1/goal_pose")
-    rig.probe.destroy_publisher(robot.errands)
+    rig.probe.destroy_publisher(robot.goals)
     rig.start(robot.spec)
     result = {"assignment": {"r1": "t1"}, "certified": True, "goals": {"r1": [1, 2, 0]}}
     matcher = rig.publish("/glmm/assignment", String(data=json.dumps(result)), qos.LATCHED)
@@ -132,7 +134,7 @@ def test_a_followers_word_is_passed_on(rig):
     rig.start(robot.spec)
     robot.send(Target("here", (1, 1, 0)))
     failure = Progress(1, Stage.FAILED, "boxed in")
-    rig.publish("/glmm/driving/r1", String(data=codec.encode(failure)), qos.LATCHED)
+    rig.publish("/glmm/_follower_progress/r1", String(data=codec.encode(failure)), qos.LATCHED)
     assert rig.wait(lambda: robot.answers) == [failure]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from glmm_matching.arrays import Array
 from glmm_matching.follower.lines import Lines
-from glmm_matching.follower.traffic import Other, Rank
+from glmm_matching.follower.traffic import OtherRobot, Rank
 from glmm_matching.maps.clearance import clearance_of
 from glmm_matching.maps.grid import Grid, Points
 
@@ -21,6 +21,8 @@ _CLOSE, _IN_A_LANE, _PUSHING = 2.0, 2.0, 2.0
 
 
 class Walls:
+    """The map's walls, as the room that they leave a robot."""
+
     def __init__(self, grid: Grid | None, radius: float) -> None:
         self._clearance = clearance_of(grid, radius) if grid else None
         self._radius = radius
@@ -33,10 +35,10 @@ class Walls:
         return self._clearance.at(points * radius, (1 + BERTH) * radius) / radius - 1
 
 
-class Ground:
-    """The surroundings, as a robot of some rank sees them."""
+class Costmap:
+    """The cost of driving near walls and other robots, as a robot of some rank sees it."""
 
-    def __init__(self, walls: Walls, others: Sequence[Other], name: str, rank: Rank) -> None:
+    def __init__(self, walls: Walls, others: Sequence[OtherRobot], name: str, rank: Rank) -> None:
         self.walls, self.others = walls, others
         self.superiors = [
             o for o in others if o.rank < rank and not o.is_fixed and name not in o.rank.chain

@@ -18,7 +18,9 @@ _LONGEST = 2000.0
 """Only so much of a way is sampled at a time."""
 
 
-class Guide:
+class GlobalPath:
+    """The way from a robot to its goal around the walls, which is sought in the background."""
+
     def __init__(self, grid: Grid | None, radius: float, later: Later) -> None:
         self._grid, self._radius, self._later = grid, radius, later
         self._search: Future[Corners] | None = None
