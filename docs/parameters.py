@@ -5,7 +5,8 @@ from dataclasses import Field, fields
 from typing import Any, get_args
 
 from glmm_matching.ros.agent.settings import AgentSettings
-from glmm_matching.ros.common.settings import FleetSettings, RobotSettings, StationSettings
+from glmm_matching.ros.common.member_settings import MemberSettings
+from glmm_matching.ros.common.settings import FleetSettings, RobotSettings
 from glmm_matching.ros.follower.settings import FollowerSettings
 from glmm_matching.ros.goal_publisher.settings import GoalPublisherSettings
 from glmm_matching.ros.matcher.settings import MatcherSettings
@@ -17,10 +18,10 @@ from glmm_matching.ros.simulator.settings import SimulatorSettings
 GROUPS = {
     "Every node": FleetSettings,
     "`agent`, `goal_publisher` and `follower`": RobotSettings,
+    "`agent` and `matcher`": MemberSettings,
     "`agent`": AgentSettings,
     "`goal_publisher`": GoalPublisherSettings,
     "`follower`": FollowerSettings,
-    "`matcher` and `monitor`": StationSettings,
     "`matcher`": MatcherSettings,
     "`monitor`": MonitorSettings,
     "`pads`": PadsSettings,
@@ -37,8 +38,16 @@ status 2. `docs/parameters.py` writes this page."""
 def page() -> str:
     lines = [INTRODUCTION]
     for title, kind in GROUPS.items():
-        lines += ["", f"## {title}", "", "| name | type | default | |", "| --- | --- | --- | --- |"]
-        lines += [_row(spec) for spec in fields(kind) if spec.name in kind.__annotations__]
+        bases = [base for base in kind.__mro__[1:] if base in GROUPS.values()]
+        inherited = {spec.name for base in bases for spec in fields(base)}
+        lines += [
+            "",
+            f"## {title}",
+            "",
+            "| name | type | default | meaning |",
+            "| --- | --- | --- | --- |",
+        ]
+        lines += [_row(spec) for spec in fields(kind) if spec.name not in inherited]
     return "\n".join(lines) + "\n"
 
 

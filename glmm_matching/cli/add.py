@@ -7,8 +7,9 @@ from glmm_matching.cli.fleet import connect
 from glmm_matching.model.status import Status
 from glmm_matching.model.target import Target
 from glmm_matching.parsing.value import Value
-from glmm_matching.scenario.places import TARGET_COLUMNS, read_target
+from glmm_matching.scenario.places import read_target
 
+TARGET_COLUMNS = ("demand", "heading", "dwell")
 _KEYS = ("name", "position", *TARGET_COLUMNS)
 
 

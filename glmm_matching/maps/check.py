@@ -7,6 +7,7 @@ import numpy as np
 from glmm_matching.errors import InputError
 from glmm_matching.maps.grid import UNKNOWN, Grid, load_map
 from glmm_matching.model.scenario import Scenario
+from glmm_matching.model.target import Target
 
 
 def check_place(grid: Grid, position: Sequence[float], what: str) -> None:
@@ -26,12 +27,22 @@ def check_place(grid: Grid, position: Sequence[float], what: str) -> None:
         raise InputError(f"{where} is inside a wall")
 
 
+def check_stops(grid: Grid, target: Target, what: str) -> None:
+    """Check each of a target's stops. They are counted from 0, as in events."""
+    for number, stop in enumerate(target.stops):
+        if stop.position:
+            check_place(grid, stop.position, f"{what}, stop {number}," if number else what)
+
+
 def check_scenario(scenario: Scenario) -> None:
     """Check the scenario's map, if it has one, and the robots and targets on it."""
     if not scenario.map:
         return
     grid = load_map(scenario.map)
-    for kind, things in (("robot", scenario.robots), ("target", scenario.targets)):
-        for thing in things:
-            if thing.position:
-                check_place(grid, thing.position, f"{scenario.source}: {kind} '{thing.name}'")
+    for robot in scenario.robots:
+        if robot.position:
+            check_place(grid, robot.position, f"{scenario.source}: robot '{robot.name}'")
+        if robot.home and robot.home.position:
+            check_place(grid, robot.home.position, f"{scenario.source}: the home of '{robot.name}'")
+    for target in scenario.targets:
+        check_stops(grid, target, f"{scenario.source}: target '{target.name}'")

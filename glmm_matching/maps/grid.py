@@ -1,6 +1,7 @@
 """A Nav2 map file, read by the rules of Nav2's map server."""
 
 import cmath
+import hashlib
 import math
 import warnings
 from dataclasses import dataclass
@@ -30,6 +31,8 @@ _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
 
 @dataclass(frozen=True, eq=False)
 class Grid:
+    """An occupancy grid, and where it lies in the fleet's frame."""
+
     cells: NDArray[np.int8]
     """As in nav_msgs/OccupancyGrid: by row and column, from the origin; 0 to 100, or -1."""
     resolution: float
@@ -40,6 +43,12 @@ class Grid:
     def closed(self) -> Mask:
         """Where no robot may be. As in Nav2's costmap, a value under 100 is no obstacle."""
         return (self.cells == OCCUPIED) | (self.cells == UNKNOWN)
+
+    @cached_property
+    def digest(self) -> str:
+        """The same for maps with the same walls in the same place, however they are saved."""
+        layout = f"{self.cells.shape} {[float(n) + 0.0 for n in (self.resolution, *self.origin)]}"
+        return hashlib.sha256(layout.encode() + np.packbits(self.closed).tobytes()).hexdigest()
 
     @property
     def corners(self) -> Points:

@@ -80,6 +80,8 @@ def _roads(grid: Grid, radius: float) -> "_Roads":
 
 
 class _Roads:
+    """A map's roadmap for one radius, and the ramps that join other places to it."""
+
     def __init__(self, clearance: Clearance, radius: float) -> None:
         from scipy.spatial import KDTree
 

@@ -9,6 +9,8 @@ from glmm_matching.maps.grid import Grid
 
 
 class Box(NamedTuple):
+    """A rectangle of wall."""
+
     x: float
     y: float
     """The centre, in the fleet's frame."""

@@ -17,6 +17,8 @@ _WORTHWHILE = 0.001
 
 
 class Ways:
+    """Numbered polylines, whose corners lie in one array."""
+
     def __init__(self, lines: Mapping[int, Points]) -> None:
         self.points = np.concatenate([np.zeros(0, dtype=complex), *lines.values()])
         self._owners = np.repeat(list(lines), [len(line) for line in lines.values()]).astype(int)

@@ -35,3 +35,5 @@ class Edit:
     """Robots that the fleet stops counting on."""
     id: str = ""
     """The sender's own label, which the events that answer the edit repeat."""
+    fleet: str = ""
+    """The name of the fleet that it is meant for. If empty, any fleet may take it."""

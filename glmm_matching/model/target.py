@@ -2,7 +2,12 @@
 
 from dataclasses import dataclass, replace
 
+from glmm_matching.model import limits
+from glmm_matching.model.keys import Form, key, same_key
 from glmm_matching.model.pose import Point
+
+ANGLES = (-limits.MAX_HEADING, limits.MAX_HEADING)
+SECONDS = (0, limits.MAX_SECONDS)
 
 
 @dataclass(frozen=True)
@@ -10,9 +15,18 @@ class Stop:
     """A place at which a robot stands, and what it does there."""
 
     position: Point | None
-    heading: float | None = None
-    dwell: float | None = None
-    work: str = ""
+    heading: float | None = key(
+        None, Form.NUMBER, "The way that the robot faces there.", unit="rad", bounds=ANGLES
+    )
+    dwell: float | None = key(
+        None,
+        Form.NUMBER,
+        "How long the robot stands there. Without it, the robot stays.",
+        unit="s",
+        bounds=SECONDS,
+        or_infinite=True,
+    )
+    work: str = key("", Form.SERVICE, "The robot's service that is called after the dwell.")
 
 
 @dataclass(frozen=True)
@@ -25,16 +39,27 @@ class Target:
 
     name: str
     position: Point | None
-    demand: int = 1
-    heading: float | None = None
-    dwell: float | None = None
-    work: str = ""
-    then: tuple[Stop, ...] = ()
-    requires: tuple[str, ...] = ()
-    robots: tuple[str, ...] = ()
-    priority: int = 0
-    after: float = 0.0
-    repeat: float | None = None
+    demand: int = key(1, Form.WHOLE, "How many robots it wants.", bounds=(1, limits.MAX_DEMAND))
+    heading: float | None = same_key(Stop, "heading")
+    dwell: float | None = same_key(Stop, "dwell")
+    work: str = same_key(Stop, "work")
+    then: tuple[Stop, ...] = key((), Form.STOPS, "More stops for the same robot, in order.")
+    requires: tuple[str, ...] = key((), Form.NAMES, "Only robots with all these capabilities.")
+    robots: tuple[str, ...] = key((), Form.NAMES, "Only these robots.")
+    priority: int = key(
+        0, Form.WHOLE, "Higher goes first.", bounds=(-limits.MAX_PRIORITY, limits.MAX_PRIORITY)
+    )
+    after: float = key(
+        0.0, Form.NUMBER, "How long it waits before it is matched.", unit="s", bounds=SECONDS
+    )
+    repeat: float | None = key(
+        None,
+        Form.NUMBER,
+        "It comes back this long after it is done.",
+        unit="s",
+        bounds=SECONDS,
+        or_infinite=True,
+    )
 
     def __post_init__(self) -> None:
         if self.work or self.then or self.repeat is not None:

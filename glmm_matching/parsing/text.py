@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 from glmm_matching.errors import InputError
+from glmm_matching.parsing.file_kinds import kind_of_bytes
 from glmm_matching.parsing.value import Value
-from glmm_matching.scenario.foreign import kind_of_bytes
 
 _NOT_TEXT = "is not a text file; save a scenario as YAML, and a table as CSV"
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.

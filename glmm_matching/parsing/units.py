@@ -12,6 +12,17 @@ TIME: Units = {"s": 1, "ms": 0.001, "min": 60, "h": 3600}
 ANGLE: Units = {"rad": 1, "deg": math.pi / 180}
 SPEED: Units = {"m/s": 1, "km/h": 1 / 3.6}
 SHARE: Units = {"%": 0.01}
+BIT_RATE: Units = {"bit/s": 1, "kbit/s": 1e3, "Mbit/s": 1e6, "Gbit/s": 1e9}
+BY_BASE = {
+    "": NONE,
+    "m": LENGTH,
+    "s": TIME,
+    "rad": ANGLE,
+    "m/s": SPEED,
+    "share": SHARE,
+    "bit/s": BIT_RATE,
+}
+"""The units that may be written, by the unit of a bare number."""
 
 _WORDS = {
     "metre": "m",
@@ -33,6 +44,12 @@ _WORDS = {
     "radian": "rad",
     "degree": "deg",
     "°": "deg",
+    "bps": "bit/s",
+    "kbps": "kbit/s",
+    "mbps": "Mbit/s",
+    "mbit/s": "Mbit/s",
+    "gbps": "Gbit/s",
+    "gbit/s": "Gbit/s",
 }
 
 

@@ -55,8 +55,9 @@ class Value:
         keys: Collection[str],
         required: Collection[str] = (),
         aliases: Mapping[str, str] | None = None,
+        keeps_nulls: bool = False,
     ) -> dict[str, "Value"]:
-        """Return the entries by their keys in lower case. A null is not set, unless required."""
+        """Return the entries by their keys in lower case. Optional ones that are null are unset."""
         given = {} if self.value is None else self.value
         if not isinstance(given, dict):
             raise self._unexpected(what, f"a mapping with keys such as '{next(iter(keys))}'")
@@ -68,7 +69,7 @@ class Value:
                 raise entry.error(f"unknown key '{word}' in {what}; {advice}")
             if key in found:
                 raise entry.error(f"the key '{key}' is repeated; it is also at {found[key].place}")
-            if entry.value is not None or key in required:
+            if entry.value is not None or key in required or keeps_nulls:
                 found[key] = entry
         for key in required:
             if key not in found:

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping
 
-from glmm_matching.errors import InputError
+from glmm_matching.errors import InputError, suggestion
 from glmm_matching.maps.check import check_scenario
 from glmm_matching.model import limits
 from glmm_matching.model.pose import Point
 from glmm_matching.model.scenario import RobotSpec, Scenario
 from glmm_matching.model.target import Target
 from glmm_matching.parsing.value import Value
+from glmm_matching.scenario.rules import beyond_paper_preset
 
 
 def check(scenario: Scenario, solver: Mapping[str, Value]) -> None:
@@ -24,16 +25,34 @@ def check(scenario: Scenario, solver: Mapping[str, Value]) -> None:
             "the positions look like degrees of latitude and longitude, but are read as metres; "
             "convert them to UTM or to the map's frame"
         )
+    _question_conditions(scenario)
     check_scenario(scenario)
+
+
+def _question_conditions(scenario: Scenario) -> None:
+    """Warn once of each name that no robot has. A robot that has it may yet join."""
+    known = {
+        "robot": [robot.name for robot in scenario.robots],
+        "capability": [name for robot in scenario.robots for name in robot.capabilities],
+    }
+    seen = {(kind, name) for kind, names in known.items() for name in names}
+    for target in scenario.targets:
+        for kind, names in (("robot", target.robots), ("capability", target.requires)):
+            for name in names:
+                if (kind, name) not in seen:
+                    seen.add((kind, name))
+                    advice = suggestion(name, known[kind]) if known[kind] else "no robot has any"
+                    Value(None, scenario.source).warn(
+                        f"target '{target.name}' asks for the {kind} '{name}', "
+                        f"which is not in this fleet unless it joins later; {advice}"
+                    )
 
 
 def _check_paper_preset(scenario: Scenario, entry: Value) -> None:
     if len(scenario.robots) != len(scenario.targets):
         cause = f"{len(scenario.robots)} robots for {len(scenario.targets)} targets"
-    elif any(target.demand != 1 for target in scenario.targets):
-        cause = "a demand above 1"
-    elif any(target.dwell is not None for target in scenario.targets):
-        cause = "a dwell"
+    elif found := next(filter(None, map(beyond_paper_preset, scenario.targets)), ""):
+        cause = found
     elif any(robot.is_restricted for robot in scenario.robots):
         cause = "forbidden pairs or ranges"
     elif len(scenario.robots) > limits.MAX_PAPER_ROBOTS:

@@ -1,7 +1,7 @@
 """From a file, or from plain data, to a checked scenario."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -31,7 +31,10 @@ _KEYS = (
     "drive",
     "ros",
     "map",
+    "name",
+    "battery",
 )
+_USUAL_BATTERY_TOPIC = "battery_state"
 _MATRIX_SUFFIXES = (".csv", ".tsv", ".txt")
 _YAML_SUFFIXES = (".yaml", ".yml", ".json")
 
@@ -63,21 +66,18 @@ def _read(document: Value, folder: Path, source: str) -> Scenario:
     fields = document.mapping("the scenario", _KEYS, required=("robots", "targets"))
     nothing = Value(None, document.place)
     ros = fields.get("ros", nothing).mapping("ros", ("prefix", "frame", *settings.WIRING))
-    wiring = settings.updated(Wiring(), ros, settings.WIRING)
+    usual = Wiring(battery_topic=_USUAL_BATTERY_TOPIC if "battery" in fields else "")
+    wiring = settings.updated(usual, ros, settings.WIRING)
     has_costs = "costs" in fields
 
-    robot_entries = _listed(
-        fields["robots"], "robot", folder, places.ROBOT_COLUMNS, limits.MAX_ROBOTS
-    )
+    robot_entries = _listed(fields["robots"], "robot", folder, limits.MAX_ROBOTS)
     if not robot_entries:
         raise fields["robots"].error("a scenario needs at least one robot")
     robots = [read_robot(entry, wiring, has_costs) for entry in robot_entries]
     require_unique(robot_entries, [robot.name for robot in robots], "robot name")
     require_unique(robot_entries, [robot.namespace for robot in robots], "namespace")
 
-    target_entries = _listed(
-        fields["targets"], "target", folder, places.TARGET_COLUMNS, limits.MAX_TARGETS
-    )
+    target_entries = _listed(fields["targets"], "target", folder, limits.MAX_TARGETS)
     targets = [read_target(entry, not has_costs) for entry in target_entries]
     require_unique(target_entries, [target.name for target in targets], "target name")
 
@@ -99,6 +99,8 @@ def _read(document: Value, folder: Path, source: str) -> Scenario:
         frame=ros["frame"].name("frame").removeprefix("/") if "frame" in ros else "map",
         map=str(_beside(folder, fields["map"]).absolute()) if "map" in fields else "",
         source=source,
+        name=fields["name"].name("the fleet's name") if "name" in fields else "",
+        battery=settings.read_battery(fields.get("battery", nothing)),
     )
     checks.check(scenario, solver)
     return scenario
@@ -112,15 +114,13 @@ def _check_version(document: Value) -> None:
             raise entry.error(f"this release reads version {FORMAT_VERSION}, not {entry.value}")
 
 
-def _listed(
-    entry: Value, kind: str, folder: Path, columns: Sequence[str], limit: int
-) -> list[Value]:
+def _listed(entry: Value, kind: str, folder: Path, limit: int) -> list[Value]:
     if not isinstance(entry.value, str):
         entries = _in_yaml(entry, f"{kind}s")
     elif (path := _beside(folder, entry)).suffix.lower() in _YAML_SUFFIXES:
         entries = _in_own_file(read_yaml(path), f"{kind}s")
     else:
-        entries = read_table(path, kind, columns)
+        entries = read_table(path, kind)
     if len(entries) > limit:
         raise entry.error(f"{len(entries)} {kind}s are more than the limit of {limit}")
     return entries

@@ -22,6 +22,14 @@ def namespace(entry: Value, advice: str = "") -> str:
     return bare
 
 
+def service(entry: Value, what: str) -> str:
+    """Check the last level of a service's name. Empty text stands for no service."""
+    name = entry.text(what).strip() and entry.name(what)
+    if name and not is_token(name):
+        raise entry.error(f"{what} '{name}' cannot be part of a service's name: {_RULE}")
+    return name
+
+
 def topic(entry: Value, what: str) -> str:
     """Check a topic name, in which `{robot}` stands for the robot's namespace."""
     name = entry.text(what)

@@ -1,75 +1,38 @@
 """The sections of a scenario that hold settings."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from glmm_matching import graph
 from glmm_matching.errors import suggestion
-from glmm_matching.model.limits import MAX_COORDINATE, MAX_DELAY, MAX_SECONDS, MAX_SEED
-from glmm_matching.model.scenario import (
-    MATCHER_LINKS,
-    METRICS,
-    POSE_TYPES,
-    PRESETS,
-    Drive,
-    Network,
-    Solver,
-    Wiring,
-)
-from glmm_matching.parsing.units import LENGTH, SHARE, SPEED, TIME
+from glmm_matching.model.keys import keys_of
+from glmm_matching.model.scenario import Battery, Drive, Network, Solver, Wiring
 from glmm_matching.parsing.value import Value
-from glmm_matching.scenario import ros_names
+from glmm_matching.scenario.reading import read_keys
 
-Section = TypeVar("Section", Drive, Network, Solver, Wiring)
-Readers = Mapping[str, Callable[[Value, str], Any]]
+Section = TypeVar("Section", Battery, Drive, Network, Solver, Wiring)
 
-
-def _delay(entry: Value, key: str) -> tuple[float, float]:
-    ends = entry.value if isinstance(entry.value, list) else [entry, entry]
-    seconds = [end.number(key, 0, MAX_DELAY, units=TIME) for end in ends]
-    if len(seconds) != 2 or seconds[0] > seconds[1]:
-        raise entry.error(f"{key} must be one number of seconds, or [low, high]")
-    return seconds[0], seconds[1]
+NETWORK = keys_of(Network)
+SOLVER = keys_of(Solver)
+DRIVE = keys_of(Drive)
+WIRING = keys_of(Wiring)
+BATTERY = keys_of(Battery)
 
 
-NETWORK: Readers = {
-    "delay": _delay,
-    "jitter": lambda entry, key: entry.number(key, 0, MAX_DELAY, units=TIME),
-    "loss": lambda entry, key: entry.number(key, 0, 1, units=SHARE),
-    "seed": lambda entry, key: entry.whole(key, 0, MAX_SEED),
-    "matcher_link": lambda entry, key: entry.choice(key, MATCHER_LINKS),
-}
-SOLVER: Readers = {
-    "preset": lambda entry, key: entry.choice(key, PRESETS),
-    "tolerance": lambda entry, key: entry.number(key, 0, 1, units=SHARE),
-    "timeout": lambda entry, key: entry.positive(key, MAX_SECONDS, TIME),
-    "patience": lambda entry, key: entry.number(key, 0, MAX_SECONDS, True, TIME),
-    "metric": lambda entry, key: entry.choice(key, METRICS),
-    "lease": Value.flag,
-}
-DRIVE: Readers = {
-    "radius": lambda entry, key: entry.positive(key, MAX_COORDINATE, LENGTH),
-    "speed": lambda entry, key: entry.positive(key, MAX_COORDINATE, SPEED),
-    "tolerance": lambda entry, key: entry.positive(key, MAX_COORDINATE, LENGTH),
-}
-WIRING: Readers = {
-    "pose_topic": ros_names.topic,
-    "pose_type": lambda entry, key: entry.choice(key, POSE_TYPES),
-    "odom_frame": Value.name,
-    "cost_topic": ros_names.topic,
-    "cmd_vel_topic": ros_names.topic,
-    "stamped_cmd_vel": Value.flag,
-    "follower": Value.flag,
-    "goal_action": ros_names.topic,
-    "base_frame": Value.name,
-}
+def updated(section: Section, fields: Mapping[str, Value], keys: Collection[str]) -> Section:
+    """Return the section with the values of those fields that are among `keys`."""
+    own = {name: entry for name, entry in fields.items() if name in keys}
+    return replace(section, **read_keys(type(section), own))
 
 
-def updated(section: Section, fields: Mapping[str, Value], readers: Readers) -> Section:
-    """Return the section with those fields read that `readers` knows."""
-    values = {key: readers[key](entry, key) for key, entry in fields.items() if key in readers}
-    return replace(section, **values)
+def read_battery(entry: Value) -> Battery:
+    battery = updated(Battery(), entry.mapping("battery", BATTERY), BATTERY)
+    if battery.low >= battery.charged:
+        raise entry.error(
+            f"the battery's 'low' ({battery.low:g}) must be below 'charged' ({battery.charged:g})"
+        )
+    return battery
 
 
 def read_network(entry: Value, robots: Sequence[str]) -> Network:

@@ -32,7 +32,7 @@ def saved(tmp_path):
         'sep=;\n"name";"x";"y"\n"Süd";"1,5";"1.000,0"\n="007";-2;0,25\nno;3;4\n',
         ',,,\n,name , x , y\n, Süd ,"1,5", 1E+03\n,007,-2,"0,25"\n,no,3,4\n',
     ],
-    ids=["clean", "notes", "no heading", "German Excel", "UTF-16", "title", "quoted", "margin"],
+    ids=["clean", "notes", "no header", "German Excel", "UTF-16", "title", "quoted", "margin"],
 )
 def test_places(saved, text):
     assert targets_in(saved(text)) == TARGETS
@@ -91,7 +91,7 @@ def test_what_is_plain_to_a_person_is_read_without_a_warning(saved, text):
         assert targets_in(saved(text)) == (Target("a", (1, 2, 0)), Target("b", (3, 4, 0)))
 
 
-def test_targets_have_columns_for_heading_dwell_and_demand(saved):
+def test_targets_have_columns_for_header_dwell_and_demand(saved):
     text = "name,x,y,Yaw (deg),dwell [min],demand\na,1,2,90,2,3\nb,3,4,,inf,\nc,5,6,1rad,250ms,\n"
     assert targets_in(saved(text)) == (
         Target("a", (1, 2, 0), 3, pytest.approx(math.pi / 2), 120),
@@ -100,7 +100,7 @@ def test_targets_have_columns_for_heading_dwell_and_demand(saved):
     )
 
 
-def test_robots_have_columns_for_heading_range_and_namespace(saved):
+def test_robots_have_columns_for_header_range_and_namespace(saved):
     text = "id,x,y,heading,range,namespace\n7,1,2,-1.5,9,\nSüd,3,4,,,/site/south\n"
     read = [(r.name, r.namespace, r.heading, r.range) for r in robots_in(saved(text))]
     assert read == [("7", "r7", -1.5, 9), ("Süd", "site/south", 0, math.inf)]
@@ -128,7 +128,7 @@ def test_other_columns_are_skipped_with_one_warning(saved):
 @pytest.mark.parametrize(
     "remark", ["# robots, targets", "# costs in euro", "# robot times", "#9,9", "# travel time"]
 )
-def test_a_remark_above_costs_is_no_heading(saved, remark):
+def test_a_remark_above_costs_is_no_header(saved, remark):
     with warns():
         costs = costs_in(saved(f"{remark}\n7,5\n3,8\n"))
     assert costs == {"r1": {"t1": 7, "t2": 5}, "r2": {"t1": 3, "t2": 8}}
@@ -143,7 +143,7 @@ def test_a_named_matrix_may_come_in_any_order_and_letter_case(saved):
 @pytest.mark.parametrize(
     ("read", "text", "message"),
     [
-        (targets_in, "name,x,y\na,1,5,2,5\n", ":2, column 4: this cell has no column heading"),
+        (targets_in, "name,x,y\na,1,5,2,5\n", ":2, column 4: this cell has no column header"),
         (targets_in, "name;x;y\na;1.250;2\n", ":2, column 2: '1.250' is ambiguous"),
         (targets_in, "name,x,y,demnad\n", "unknown column 'demnad'; did you mean 'demand'?"),
         (targets_in, "name,x,y,dwell_time\n", "unknown column 'dwell_time'; did you mean 'dwell'"),

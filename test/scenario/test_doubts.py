@@ -19,11 +19,11 @@ SQUARE = "7,3,8\n2,6,5\n9,4,1\n"
 @pytest.mark.parametrize(
     ("read", "text", "cause"),
     [
-        (targets_in, "2,0,1\n6,0,1\n9,5,1\n", "the heading is missing, so this reads two ways"),
+        (targets_in, "2,0,1\n6,0,1\n9,5,1\n", "the header is missing, so this reads two ways"),
         (targets_in, "0,5,1\n1,5,1\n2,5,1\n", "as in name,x,y or x,y,z"),
         (targets_in, "0.5,5,1,0\n1.5,5,1,0\n", "as in name,x,y,z or x,y,z,heading"),
-        (targets_in, "0,1,2\na,5,1\nb,6,1\n", "a place or a heading of numbers"),
-        (targets_in, "0,1\n2.5,5\n", "a place or a heading of numbers"),
+        (targets_in, "0,1,2\na,5,1\nb,6,1\n", "a place or a header of numbers"),
+        (targets_in, "0,1\n2.5,5\n", "a place or a header of numbers"),
         (costs_in, f"0,1,2\n{SQUARE}", "the first row may be names or costs"),
         (costs_in, f"21,22,23\n{SQUARE}", "if it holds costs, write 21.0 here"),
         (costs_in, "0,1,2,3\n7,3,8,5\n2,6,5,5\n", "the first row may be names or costs"),

@@ -4,9 +4,34 @@ import logging
 from contextlib import contextmanager
 from logging.handlers import BufferingHandler
 
+import pytest
+
+from glmm_matching.model.keys import Form, keys_of
 from glmm_matching.scenario.load import load_scenario
+from glmm_matching.scenario.reading import stop_keys
 
 ONE = [{"name": "a", "position": [0, 0]}]
+
+
+def keys(record):
+    """Run a test once for each `name` of a key that the dataclass declares."""
+    return pytest.mark.parametrize("name", keys_of(record))
+
+
+def sample(key):
+    """Return a value of this key, as YAML would have it, that is not its default."""
+    if key.form in (Form.STOP, Form.STOPS):
+        inner = {name: sample(own) for name, own in stop_keys(key.form).items()}
+        stop = {"position": [1.0, 2.0, 0.0], **inner}
+        return [stop] if key.form is Form.STOPS else stop
+    low, high = key.bounds
+    return {
+        Form.NUMBER: min(max(low, 0) + 0.75, high),
+        Form.WHOLE: max(low, 0) + 2,
+        Form.FLAG: True,
+        Form.CHOICE: key.choices and key.choices[-1],
+        Form.NAMES: ["a", "b"],
+    }.get(key.form, "sample")
 
 
 def save(folder, text, name="sheet.csv"):

@@ -9,6 +9,9 @@ from typing import Any, get_args, get_origin
 import yaml
 
 from glmm_matching.errors import InputError, suggestion
+from glmm_matching.model.keys import keys_of
+from glmm_matching.parsing.yaml_file import parse_yaml
+from glmm_matching.scenario.reading import read_keys
 
 _WORDS = {float: "a number", int: "a whole number", bool: "true or false", str: "text, in quotes"}
 
@@ -66,6 +69,14 @@ def require_length(name: str, values: Collection[object], *lengths: int) -> None
     if len(values) not in lengths:
         wanted = " or ".join(map(str, sorted(set(lengths))))
         raise InputError(f"parameter '{name}' must have {wanted} entries, got {len(values)}")
+
+
+def keys_in(name: str, text: str, record: type, without: Collection[str]) -> dict[str, Any]:
+    """Read a parameter that holds declared keys of the dataclass `record`, as a YAML mapping."""
+    if not text.strip():
+        return {}
+    known = [key for key in keys_of(record) if key not in without]
+    return read_keys(record, parse_yaml(text, f"parameter '{name}'").mapping("it", known))
 
 
 def _checked_scalar(spec: Field[Any], kind: Any, value: Any) -> object:

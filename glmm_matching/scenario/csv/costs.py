@@ -26,15 +26,15 @@ def read_matrix(path: Path, robots: Sequence[str] = (), targets: Sequence[str] =
     """Read the costs. A scenario's `robots` and `targets` settle what the file leaves open."""
     table = Table(path)
     rows = _unwrapped(table.rows) if table.delimiter == " " else table.rows
-    rows = _with_hidden_heading(table, rows, targets)
-    doubts.question_heading(table, rows[0], targets)
-    has_heading, name_column = _layout(table, rows, robots, targets)
-    body = rows[has_heading:]
+    rows = _with_hidden_header(table, rows, targets)
+    doubts.question_header(table, rows[0], targets)
+    has_header, name_column = _layout(table, rows, robots, targets)
+    body = rows[has_header:]
     if not body:
         raise InputError(f"{table.place(rows[0])}: expected rows of numbers")
 
     index = _index_column(rows[0], name_column)
-    remarks = _text_columns(table, rows, name_column, targets) if has_heading else []
+    remarks = _text_columns(table, rows, name_column, targets) if has_header else []
     width = len(rows[0].cells) if remarks else _width(table, body)
     others = {name_column, index, *remarks}
     columns = [column for column in range(width) if column not in others]
@@ -46,7 +46,7 @@ def read_matrix(path: Path, robots: Sequence[str] = (), targets: Sequence[str] =
     if not columns:
         raise InputError(f"{table.place(body[0])}: expected a row of numbers")
     names = None
-    if has_heading:
+    if has_header:
         first = rows[0].cells
         # Some programs write no corner cell above the robots' names.
         has_corner = len(first) >= width or _is_corner(first[name_column or 0])
@@ -64,30 +64,30 @@ def read_matrix(path: Path, robots: Sequence[str] = (), targets: Sequence[str] =
 def _layout(
     table: Table, rows: list[Row], robots: Sequence[str], targets: Sequence[str]
 ) -> tuple[bool, int | None]:
-    """Return whether the first row is a heading, and which column has the robots' names."""
+    """Return whether the first row is a header, and which column has the robots' names."""
     first, below = rows[0].cells, [row.cells[0] for row in rows[1:]]
     if below and (corner := _corner(table, rows)) is not None:
         return True, corner
     is_short = bool(below) and len(first) == len(rows[1].cells) - 1
     if is_short and all(map(is_name, below)):
         return True, 0
-    has_heading = all(map(is_name, first))
-    if has_heading and is_short and counts_up(below):
+    has_header = all(map(is_name, first))
+    if has_header and is_short and counts_up(below):
         return True, 0
-    left = below if has_heading else [first[0], *below]
+    left = below if has_header else [first[0], *below]
     has_names = all(map(is_name, left))
-    if is_name(first[0]) and not has_heading and below and all(map(is_numeric, below)):
+    if is_name(first[0]) and not has_header and below and all(map(is_numeric, below)):
         raise table.cell(rows[0], 0).error(
             f"a cost must be a number, got {first[0][:80]!r}; "
             "write 'robot' here if the first row and column are names"
         )
     if robots:
-        has_heading |= len(rows) == len(robots) + 1 and _are_labels(first[has_names:], targets)
+        has_header |= len(rows) == len(robots) + 1 and _are_labels(first[has_names:], targets)
         is_wide = len(rows[-1].cells) == len(targets) + 1
-        has_names |= is_wide and _are_labels(below if has_heading else left, robots)
+        has_names |= is_wide and _are_labels(below if has_header else left, robots)
     else:
-        doubts.question_numbers(table, rows, has_heading, has_names)
-    return has_heading, 0 if has_names else None
+        doubts.question_numbers(table, rows, has_header, has_names)
+    return has_header, 0 if has_names else None
 
 
 def _corner(table: Table, rows: list[Row]) -> int | None:
@@ -115,28 +115,28 @@ def _is_corner(cell: str) -> bool:
     return bool(_CORNER.fullmatch(cell) or _NAMES.fullmatch(cell))
 
 
-def _index_column(heading: Row, name_column: int | None) -> int | None:
+def _index_column(header: Row, name_column: int | None) -> int | None:
     """Return the column that numbers the rows, beside the one that names them."""
-    return 0 if name_column and _is_corner(heading.cells[0]) else None
+    return 0 if name_column and _is_corner(header.cells[0]) else None
 
 
 def _text_columns(
     table: Table, rows: list[Row], name_column: int | None, targets: Sequence[str]
 ) -> list[int]:
     """Return the columns that hold words and no cost, after a warning that they are skipped."""
-    heading, *body = rows
-    if name_column is None or any(len(row.cells) > len(heading.cells) for row in body):
+    header, *body = rows
+    if name_column is None or any(len(row.cells) > len(header.cells) for row in body):
         return []
     known, columns = {name.casefold() for name in targets}, []
-    for column, name in enumerate(heading.cells):
+    for column, name in enumerate(header.cells):
         cells = [row.cells[column] for row in body if column < len(row.cells)]
         if column == name_column or name.casefold() in known or any(map(is_numeric, cells)):
             continue
         if any(re.match(r"[^\W\d]{2}", cell) for cell in cells):  # unlike n/a, - or #REF!
             columns.append(column)
     if columns:
-        Value(None, table.place(heading)).warn(
-            f"{headers.skipped([heading.cells[column] for column in columns])}, with no costs"
+        Value(None, table.place(header)).warn(
+            f"{headers.skipped([header.cells[column] for column in columns])}, with no costs"
         )
     return columns
 
@@ -145,8 +145,8 @@ def _are_labels(cells: Sequence[str], known: Sequence[str]) -> bool:
     return is_index(cells) or set(cells) == set(known)
 
 
-def _with_hidden_heading(table: Table, rows: list[Row], targets: Sequence[str]) -> list[Row]:
-    """Put a heading that stands behind # on top, unless there is one already."""
+def _with_hidden_header(table: Table, rows: list[Row], targets: Sequence[str]) -> list[Row]:
+    """Put a header that stands behind # on top, unless there is one already."""
     first = rows[0].cells
     if _is_corner(first[0]) or all(map(is_name, first)):
         return rows
@@ -158,11 +158,11 @@ def _with_hidden_heading(table: Table, rows: list[Row], targets: Sequence[str]) 
         has_corner = len(cells) > 1 and not is_spaced and _is_corner(cells[0])
         if not has_corner and not all(map(is_name, cells)):
             continue  # a row of costs that is commented out
-        if known & set(map(str.casefold, cells)) or headers.has_position(headers.keys_of(cells)):
+        if known & set(map(str.casefold, cells)) or headers.has_position(headers.meanings(cells)):
             return [row, *rows]
         if is_spaced and (targets or table.delimiter != " "):
             continue
-        if _may_be_heading(cells, [each.cells[0] for each in rows], is_spaced):
+        if _may_be_header(cells, [each.cells[0] for each in rows], is_spaced):
             if is_spaced:
                 Value(None, table.place(row)).warn(
                     "this comment is read as the targets' names; remove its # to say so"
@@ -171,7 +171,7 @@ def _with_hidden_heading(table: Table, rows: list[Row], targets: Sequence[str]) 
     return rows
 
 
-def _may_be_heading(cells: list[str], first_column: list[str], is_spaced: bool) -> bool:
+def _may_be_header(cells: list[str], first_column: list[str], is_spaced: bool) -> bool:
     """A remark must never turn a column of costs into names."""
     if len(cells) < 2 or not headers.are_labels(cells):
         return False

@@ -12,17 +12,17 @@ from glmm_matching.scenario.csv.table import Row, Table
 
 _SAYS_COSTS = re.compile(r"costs?\b.*|.*[/\\].*", re.IGNORECASE)
 _IF_POSITIONS = "give the file as the 'robots' or 'targets' of a scenario"
-_IF_TARGETS = "If the targets have such names, start the heading with 'costs', above the robots'"
+_IF_TARGETS = "If the targets have such names, start the header with 'costs', above the robots'"
 
 Grid = Sequence[Sequence[str]]
 
 
-def question_heading(table: Table, first: Row, targets: Sequence[str]) -> None:
+def question_header(table: Table, first: Row, targets: Sequence[str]) -> None:
     """Speak up if the first row is that of positions, or of a list of pairs."""
-    keys, where = headers.keys_of(first.cells[:20]), table.place(first)
+    keys, where = headers.meanings(first.cells[:20]), table.place(first)
     if _SAYS_COSTS.fullmatch(first.cells[0]) and keys[0] != "x":
         return
-    if headers.has_position(keys) and not headers.has_position(headers.keys_of(targets)):
+    if headers.has_position(keys) and not headers.has_position(headers.meanings(targets)):
         raise InputError(f"{where}: these are positions, not costs; {_IF_POSITIONS}. {_IF_TARGETS}")
     if targets:
         return
@@ -37,21 +37,21 @@ def question_heading(table: Table, first: Row, targets: Sequence[str]) -> None:
         )
 
 
-def question_numbers(table: Table, rows: list[Row], has_heading: bool, has_names: bool) -> None:
+def question_numbers(table: Table, rows: list[Row], has_header: bool, has_names: bool) -> None:
     """Speak up where numbers may be labels or positions. Only a likely misreading is refused."""
-    grid = [row.cells[has_names:] for row in rows[has_heading:]]
+    grid = [row.cells[has_names:] for row in rows[has_header:]]
     if len(grid) < 2 or len({len(cells) for cells in grid}) > 1 or len(grid[0]) < 2:
         return
-    where = table.cell(rows[has_heading], has_names)
-    if not has_heading and _question_labels(where, "row", grid):
+    where = table.cell(rows[has_header], has_names)
+    if not has_header and _question_labels(where, "row", grid):
         return
     if not has_names and _question_labels(where, "column", list(zip(*grid, strict=True))):
         return
     height, width = len(grid), len(grid[0])
     is_like_places = height >= 2 * width or (has_names and (height > width or width == 2))
-    if not has_heading and width <= 3 and is_like_places:
+    if not has_header and width <= 3 and is_like_places:
         where.warn(
-            f"read as {height} robots' costs for {width} targets; add a heading of targets "
+            f"read as {height} robots' costs for {width} targets; add a header of targets "
             f"to say so. If these are positions, {_IF_POSITIONS}"
         )
 

@@ -1,4 +1,4 @@
-"""What the cells of a table's heading mean."""
+"""What the cells of a table's header mean."""
 
 import difflib
 import re
@@ -9,9 +9,6 @@ from dataclasses import dataclass
 from glmm_matching.parsing import units
 
 NOTES, INDEX, DEGREES = "notes", "index", "degrees"
-IN_DEGREES = (
-    "latitude and longitude are not read; give x and y in metres, in UTM or the map's frame"
-)
 
 _MEANINGS = {
     "x": r"((pose )?pos(ition|e)? )?x( pos(ition)?| coord(inate)?)?|easting",
@@ -25,12 +22,14 @@ _MEANINGS = {
 
 
 @dataclass(frozen=True)
-class Heading:
+class Header:
+    """One cell of a header row: what its column holds, and in which unit."""
+
     key: str
     unit: str = ""
 
     @staticmethod
-    def of(cell: str) -> "Heading":
+    def of(cell: str) -> "Header":
         """Read `X (mm)`, `x [mm]`, `x_mm`, `x/mm` or `x in mm`, in any letter case."""
         plain = unicodedata.normalize("NFKC", cell[:200]).lower()
         words, unit = " ".join(re.sub(r"[_.-]", " ", plain).lstrip("# ").split()), ""
@@ -39,11 +38,12 @@ class Heading:
         elif found := re.fullmatch(r"(.+?)(?: in | ?/ ?| )(\S+)", words):
             words, unit = found.groups() if units.is_unit(found[2]) else (words, "")
         key = next((key for key, said in _MEANINGS.items() if re.fullmatch(said, words)), words)
-        return Heading(key, units.symbol(unit))
+        key = re.sub(f" ({_MEANINGS['heading']})$", " heading", key)  # as in `home yaw`
+        return Header(key, units.symbol(unit))
 
 
-def keys_of(cells: Iterable[str]) -> list[str]:
-    return [Heading.of(cell).key for cell in cells]
+def meanings(cells: Iterable[str]) -> list[str]:
+    return [Header.of(cell).key for cell in cells]
 
 
 def has_position(keys: Collection[str]) -> bool:
@@ -51,7 +51,7 @@ def has_position(keys: Collection[str]) -> bool:
 
 
 def are_labels(cells: Iterable[str]) -> bool:
-    """Tell a heading from a remark: each cell is one word, besides a unit."""
+    """Tell a header from a remark: each cell is one word, besides a unit."""
     return all(re.fullmatch(r"[^\s:=]*( ?[(\[].*[)\]])?", cell) for cell in cells)
 
 
@@ -62,5 +62,5 @@ def skipped(cells: Collection[str]) -> str:
 def near_miss(key: str, known: Collection[str], absent: Collection[str]) -> str | None:
     """Return the known column that this one is a slip for, or that it holds as a word."""
     slips = difflib.get_close_matches(key, [*known, "yaw"], n=1, cutoff=0.75)
-    words = [word for word in keys_of(key.split()) if len(word) > 1 and word in absent]
+    words = [word for word in meanings(key.split()) if len(word) > 1 and word in absent]
     return next(iter(slips + words), None)

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -18,18 +18,20 @@ from glmm_matching.parsing.value import Value
 # A comma comes late: in a file of semicolons it is a decimal mark.
 _DELIMITERS = ";\t|, "
 _TOP = 100
-"""The rows in which a title and a heading are looked for."""
+"""The rows in which a title and a header are looked for."""
 _TOTAL = re.compile(r"(grand )?total:?|sum(me)?:?", re.IGNORECASE)
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 # A spreadsheet quotes a comment that holds a comma, and shows a failed formula as #N/A or #REF!.
 _COMMENT = re.compile(r'#(?!N/A|NV\b|[A-Z/0]+[!?]|##+[,;\t|]\d)|"#[^" ]* [^"]*"[,;|\s]*$')
 _NUMBERED = re.compile(r"#\d+(?![^,;|\s])")
 _RULE = re.compile(r"(?=.*---)[-|+: ]+\n?")
-"""The line below the heading of a table in Markdown."""
+"""The line below the header of a table in Markdown."""
 
 
 @dataclass(frozen=True)
 class Row:
+    """The cells of one row, and the line on which it starts."""
+
     line: int
     cells: list[str]
 
@@ -37,7 +39,8 @@ class Row:
 class Table:
     """The rows that hold something, without comments, a title or empty columns beside them."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, lists: Collection[str] = ()) -> None:
+        """`lists` names the columns whose cells may hold semicolons or bars of their own."""
         self.path = path
         text = read_text(path, MAX_CSV_BYTES)
         if re.search(r"(?im)^(robots|targets|waypoints): *([\[{]|\n *(-|\w+:))", text[:4096]):
@@ -45,7 +48,7 @@ class Table:
         if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
             self.delimiter, text = declared[1], text[declared.end() - 1 :]
         else:
-            self.delimiter = _find_delimiter(text)
+            self.delimiter = _delimiter_beside(lists, text) or _find_delimiter(text)
         self.rows: list[Row] = []
         self._comments: deque[tuple[int, str]] = deque(maxlen=_TOP)
         self._parse(text)
@@ -62,7 +65,7 @@ class Table:
         return bool(self._comments)
 
     def comments_above(self) -> Iterator[tuple[Row, bool]]:
-        """Give the comments that may hide a heading, nearest first, and whether spaces split it."""
+        """Give the comments that may hide a header, nearest first, and whether spaces split it."""
         for line, comment in reversed(self._comments):
             if line < self.rows[0].line:
                 text = comment.lstrip("# ")[:100_000]
@@ -143,8 +146,8 @@ class Table:
 
         def stays(row: Row) -> bool:
             rest = [cell for cell in row.cells if cell][1:]
-            is_heading = bool(rest) and all(map(_NUMBERED.fullmatch, rest))
-            return is_heading or (not is_among_numbers and (not rest or any(map(is_numeric, rest))))
+            is_header = bool(rest) and all(map(_NUMBERED.fullmatch, rest))
+            return is_header or (not is_among_numbers and (not rest or any(map(is_numeric, rest))))
 
         self.rows = [row for row in self.rows if row.line not in lines or stays(row)]
         if row := next((row for row in self.rows if row.line in lines), None):
@@ -182,7 +185,7 @@ def _cells(lines: Iterable[str], delimiter: str) -> list[str]:
     cells: list[str] = []
     for cell in map(_trim, next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))):
         if delimiter == " " and cells and re.fullmatch(r"[(\[]\D+[)\]]", cell):
-            cells[-1] += f" {cell}"  # the unit of a heading
+            cells[-1] += f" {cell}"  # the unit of a header
         else:
             cells.append(cell)
     while cells and not cells[-1]:
@@ -211,6 +214,16 @@ def _find_margin(text: str, delimiter: str) -> str:
     """Return the empty cells that all rows start with."""
     depths = (len(line) - len(line.lstrip(delimiter)) for line in _first_lines(text))
     return delimiter * min(depths, default=0)
+
+
+def _delimiter_beside(columns: Collection[str], text: str) -> str | None:
+    """Return the delimiter that makes one of these columns a cell of its own in the header."""
+    for line in _first_lines(text) if columns else ():
+        for delimiter in _DELIMITERS.strip():
+            cells = {cell.strip(' "').lower() for cell in line.split(delimiter)}
+            if len(cells) > 2 and not cells.isdisjoint(columns):
+                return delimiter
+    return None
 
 
 def _find_delimiter(text: str) -> str:
