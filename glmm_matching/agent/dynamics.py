@@ -75,6 +75,8 @@ class Dynamics(ABC):
 
 
 class FastDynamics(Dynamics):
+    """The `fast` preset's dynamics, whose unit of cost falls by a schedule."""
+
     form: PriceForm | None
 
     def __init__(

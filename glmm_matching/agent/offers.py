@@ -1,7 +1,7 @@
 """What a robot shows the matcher of its costs.
 
 With θ the third least of c_k − v_k, every other target costs at least v_k + θ, whatever the
-prices v are. That is its floor. The three, which are those of largest z, go with their costs.
+prices v are. That is its lower bound. The three, which are those of largest z, go with their costs.
 """
 
 import math
@@ -15,12 +15,14 @@ from glmm_matching.protocol.offer import Offer
 
 _SHOWN = 3
 _TIE = 0.01
-"""A floor that is within this many spreads of its cost has given the cost away."""
+"""A lower bound that is within this many spreads of its cost has given the cost away."""
 _FAR = 1000.0
 _HUGE = 1e6
 
 
 class Offers:
+    """All that one robot has offered for one problem, which only grows."""
+
     def __init__(self, row: Array, costs_epoch: int, robots: int) -> None:
         self._row, self._costs_epoch = row, costs_epoch
         self._is_open = row < math.inf
@@ -77,7 +79,7 @@ class Offers:
         if self._is_far.any():
             least = self._row[self._is_far].min()
             lower_bounds[self._is_far] = 10.0 ** (math.floor(math.log10(least)) - 1)
-        # No rounding error may lift a floor above its cost.
+        # No rounding error may lift a lower bound above its cost.
         return np.minimum(lower_bounds, self._row)
 
 

@@ -20,6 +20,8 @@ _SETTLING = 2.0
 
 
 class PlannerRows:
+    """The requests to a user's planner, and the row that answers the newest."""
+
     def __init__(self) -> None:
         self.request = 0
         """Counts the times that `shown` was to be published."""

@@ -67,7 +67,7 @@ class PriceForm:
         self.agent = AgentState(self.size, GAINS, [GAINS.a] * degree)
 
     def rescale(self, scale: float) -> None:
-        """StateDelta the unit of cost, and keep the prices."""
+        """Change the unit of cost, and keep the prices."""
         self.agent.shift(self.agent.x * (self.scale / scale - 1))
         self.scale = scale
 

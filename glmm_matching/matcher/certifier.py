@@ -7,12 +7,14 @@ import numpy as np
 
 from glmm_matching.arrays import Array
 from glmm_matching.matcher.lower_bound import LowerBound, allowance
-from glmm_matching.matcher.rounding import Shape, cheapest, most_places, picked
+from glmm_matching.matcher.rounding import Requirements, cheapest, most_places, picked
 from glmm_matching.protocol.offer import Offer
 from glmm_matching.protocol.problem import IDLE, Choices, MatchingProblem
 
 
 class Certifier:
+    """The best assignment and the best lower bound that the offers give for one problem."""
+
     def __init__(self, problem: MatchingProblem, tolerance: float) -> None:
         self.problem, self._tolerance = problem, tolerance
         size = len(problem.formulation.members), len(problem.records)
@@ -25,7 +27,7 @@ class Certifier:
         self.choices: Choices | None = None
         self._index = {name: index for index, name in enumerate(problem.formulation.members)}
         self._bound: LowerBound | None = None
-        self._shape: Shape | None = None
+        self._requirements: Requirements | None = None
         self._has_news = True
         self._rounds_of_asking = 0
 
@@ -47,7 +49,7 @@ class Certifier:
             return math.inf
         return self._bound.excess(picked(self.known, self.choices)) + self._bound.margin
 
-    def hear(self, robot: str, offer: Offer) -> None:
+    def add_offer(self, robot: str, offer: Offer) -> None:
         """Take a member's offer, unless it is known or does not fit the problem."""
         if self.offers.get(robot) is offer:
             return
@@ -66,19 +68,19 @@ class Certifier:
         self.is_far[member, list(offer.far)] = True
         self.offers[robot], self._has_news = offer, True
 
-    def weigh(self, urgent: tuple[int, ...], standing: Choices) -> bool:
+    def certify(self, urgent: tuple[int, ...], standing: Choices) -> bool:
         """Round what has been offered, and say whether that is proven to be good enough."""
         if not (self._has_news and self.has_heard_all) or (self.lower_bounds == -math.inf).any():
             return False
         self._has_news = False
-        if self._shape is None or self._shape.urgent != urgent:
+        if self._requirements is None or self._requirements.urgent != urgent:
             demands = self.problem.demands()
-            self._shape = Shape(demands, most_places(self.is_open, demands), urgent)
-        self._bound = LowerBound.under(self.lower_bounds, self._shape)
-        self.choices = cheapest(self.known, self._shape)
+            self._requirements = Requirements(demands, most_places(self.is_open, demands), urgent)
+        self._bound = LowerBound.under(self.lower_bounds, self._requirements)
+        self.choices = cheapest(self.known, self._requirements)
         if self.choices is None or (slack := self._slack(self.choices)) < 0:
             return False
-        self.choices = self._steadied(self.choices, self._shape, standing, slack)
+        self.choices = self._steadied(self.choices, self._requirements, standing, slack)
         return True
 
     def gain_over(self, standing: Choices) -> float:
@@ -93,7 +95,7 @@ class Certifier:
         Each round looks a little further, as if the pairs that it has asked for were closed.
         """
         is_unknown = (self.known == math.inf) & self.is_open
-        if self._shape is None or any(
+        if self._requirements is None or any(
             is_unknown[self._index[robot], list(targets)].any()
             for robot, targets in asked.items()
             if robot in self._index
@@ -104,7 +106,7 @@ class Certifier:
         questions: dict[str, tuple[int, ...]] = {}
         for _ in range(1 + self._rounds_of_asking // 3):
             for robot, k in zip(
-                self._index, cheapest(lower_bounds, self._shape) or (), strict=False
+                self._index, cheapest(lower_bounds, self._requirements) or (), strict=False
             ):
                 if k != IDLE and is_unknown[self._index[robot], k]:
                     lower_bounds[self._index[robot], k] = math.inf
@@ -121,7 +123,9 @@ class Certifier:
         # With nothing left but rounding errors, no more can be proven.
         return max(allowed - excess - self._bound.margin, 0.0 if excess == 0 else -math.inf)
 
-    def _steadied(self, best: Choices, shape: Shape, standing: Choices, slack: float) -> Choices:
+    def _steadied(
+        self, best: Choices, requirements: Requirements, standing: Choices, slack: float
+    ) -> Choices:
         """Leave robots their targets wherever that is within the tolerance."""
         kept = [(robot, k) for robot, k in enumerate(standing) if k != IDLE]
         if all(best[robot] == k for robot, k in kept):
@@ -129,7 +133,7 @@ class Certifier:
         bonus: Array = np.zeros_like(self.known)
         bonus[tuple(zip(*kept, strict=True))] = slack or 1e-9
         for halvings in range(len(kept).bit_length() + 1):
-            choices = cheapest(self.known - bonus / 2**halvings, shape)
+            choices = cheapest(self.known - bonus / 2**halvings, requirements)
             if choices and self._slack(choices) >= 0:
                 return choices
         return best

@@ -37,7 +37,7 @@ class Dispatcher:
     ) -> DispatchDelta | None:
         """Return the next change, if there is one. `published` events need not be kept."""
         lifecycle, scheduler, present = self.lifecycle, self.scheduler, membership.present
-        lifecycle.hear({name: report.work.feedback for name, report in present.items()}, now)
+        lifecycle.on_feedback({name: report.work.feedback for name, report in present.items()}, now)
         for name, reason in membership.unavailable.items():
             # One that only waits for its costs drives on, until the others decide without it.
             if name in membership.resting or present[name].work.unavailable:
@@ -46,7 +46,7 @@ class Dispatcher:
         step = scheduler.step(state, version, membership, now)
         health = self._health(state.health, membership)
         delta = DispatchDelta(
-            lifecycle.post(published),
+            lifecycle.flush(published),
             None if health == state.health else health,
             difference(state.robots, robot_statuses(membership, lifecycle.table)),
             step.certificate,

@@ -34,7 +34,7 @@ class ProblemBuilder:
     ) -> Formulation:
         records = tuple(lifecycle.records.values())
         problem = MatchingProblem(
-            Formulation(epoch, epoch, members, 0, pins=_pins(members, reports, lifecycle)), records
+            Formulation(epoch, epoch, members, 0, kept=_kept(members, reports, lifecycle)), records
         )
         self._closed = {
             j.serial: self._closed[j.serial] for j in records if j.serial in self._closed
@@ -77,7 +77,7 @@ def _fitted(problem: MatchingProblem, is_open: Mask, is_near: Mask, done: int) -
     return replace(problem.formulation, places=places, urgent=urgent, needs_far_costs=needs_far)
 
 
-def _pins(
+def _kept(
     members: Collection[str], reports: Mapping[str, Report], lifecycle: TargetLifecycle
 ) -> dict[str, int]:
     """Robots that are all at a target with a dwell have begun their work, and finish it."""

@@ -11,6 +11,8 @@ _MARGIN = 1.0
 
 
 class Handover:
+    """Holds back a target until the robot that had it is known to have left it."""
+
     def __init__(self, config: MatcherConfig, lifecycle: TargetLifecycle) -> None:
         self.is_clear = True
         """No robot that is out of reach can still be driving."""

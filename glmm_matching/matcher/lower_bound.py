@@ -1,4 +1,4 @@
-"""What the lower_bounds prove: no assignment costs less than the cheapest one under them."""
+"""What the lower bounds prove: no assignment costs less than the cheapest one under them."""
 
 import math
 import sys
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from glmm_matching.arrays import Array
-from glmm_matching.matcher.rounding import Shape, cheapest, picked
+from glmm_matching.matcher.rounding import Requirements, cheapest, picked
 from glmm_matching.protocol.problem import Choices
 
 _ROUNDING = 4 * sys.float_info.epsilon
@@ -18,19 +18,21 @@ _OUTLYING = 100.0
 
 @dataclass(frozen=True)
 class LowerBound:
+    """The cheapest assignment under the robots' lower bounds."""
+
     choices: Choices
     terms: Array
     margin: float
     """For the rounding errors in finding it."""
 
     @staticmethod
-    def under(lower_bounds: Array, shape: Shape) -> "LowerBound | None":
-        choices = cheapest(lower_bounds, shape)
+    def under(lower_bounds: Array, requirements: Requirements) -> "LowerBound | None":
+        choices = cheapest(lower_bounds, requirements)
         if choices is None:
             return None
         terms, finite = picked(lower_bounds, choices), lower_bounds[lower_bounds < math.inf]
         size = np.abs(terms).sum() - lower_bounds.min(axis=1, initial=0).sum()
-        if shape.urgent:
+        if requirements.urgent:
             size += len(lower_bounds) ** 2 * np.ptp(finite)
         return LowerBound(choices, terms, _ROUNDING * len(lower_bounds) * float(size))
 

@@ -13,7 +13,7 @@ from glmm_matching.protocol.problem import IDLE, Choices
 
 
 @dataclass(frozen=True)
-class Shape:
+class Requirements:
     """What every assignment for a problem must do."""
 
     demands: Array
@@ -21,26 +21,31 @@ class Shape:
     urgent: tuple[int, ...] = ()
 
 
-def cheapest(costs: Array, shape: Shape) -> Choices | None:
+def cheapest(costs: Array, requirements: Requirements) -> Choices | None:
     """Return None if the pairs with finite costs cannot fill the places. No more can be filled."""
     robots = len(costs)
     is_open = costs < math.inf
-    targets = _places(is_open, shape.demands)
+    targets = _places(is_open, requirements.demands)
     table = costs[:, targets]
-    is_urgent = np.isin(targets, shape.urgent)
-    if targets.size < shape.places:
+    is_urgent = np.isin(targets, requirements.urgent)
+    if targets.size < requirements.places:
         return None
-    if is_urgent.any() and targets.size > shape.places:
+    if is_urgent.any() and targets.size > requirements.places:
         # More than any chain of swaps can save, so that an urgent place is never left out.
         table = table - is_urgent * (robots + 1) * (float(np.ptp(costs[is_open])) or 1.0)
     try:
         rows, columns = linear_sum_assignment(
-            np.hstack([table, np.zeros((robots, robots - shape.places))])
+            np.hstack([table, np.zeros((robots, robots - requirements.places))])
         )
     except ValueError:
         return None
-    choices = np.append(targets, np.full(robots - shape.places, IDLE))[columns[np.argsort(rows)]]
-    if np.isin(choices, shape.urgent).sum() < shape.demands[list(shape.urgent)].sum():
+    choices = np.append(targets, np.full(robots - requirements.places, IDLE))[
+        columns[np.argsort(rows)]
+    ]
+    if (
+        np.isin(choices, requirements.urgent).sum()
+        < requirements.demands[list(requirements.urgent)].sum()
+    ):
         return None
     return tuple(choices.tolist())
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from statistics import fmean
 
-from glmm_matching.matcher.causes import Cause, cause_to_open, cause_to_reopen
+from glmm_matching.matcher.triggers import Trigger, trigger_to_open, trigger_to_reopen
 from glmm_matching.matcher.certifier import Certifier
 from glmm_matching.matcher.config import MatcherConfig
 from glmm_matching.matcher.formulation import ProblemBuilder
@@ -26,12 +26,12 @@ from glmm_matching.protocol.state import Version
 from glmm_matching.targets.lifecycle import TargetLifecycle
 from glmm_matching.targets.tracking import NOISE
 
-_RESTARTING = {Cause.WORK: 2.0, Cause.REPLACEMENT: 15.0}
+_RESTARTING = {Trigger.WORK: 2.0, Trigger.REPLACEMENT: 15.0}
 """Seconds of restarts, after which a problem is solved to its end whatever changes."""
 
 
 @dataclass
-class Step:
+class ProblemUpdate:
     """The scheduler's part of the next change."""
 
     certificate: Certificate | None = None
@@ -41,6 +41,8 @@ class Step:
 
 
 class Scheduler:
+    """Opens, restarts and closes problems, one at a time."""
+
     def __init__(
         self,
         config: MatcherConfig,
@@ -59,7 +61,7 @@ class Scheduler:
         self._config, self._lifecycle, self._new_number = config, lifecycle, new_number
         self._builder, self._handover = ProblemBuilder(), Handover(config, lifecycle)
         self._begun_at = begun_at
-        self._restarting_since = {Cause.WORK: now}
+        self._restarting_since = {Trigger.WORK: now}
         self._posed_at: float | None = None
         self._is_for_a_walk = False
 
@@ -74,25 +76,25 @@ class Scheduler:
 
     def step(
         self, state: DispatchState, version: Version, membership: Membership, now: float
-    ) -> Step:
-        step, problem, decision = Step(asks=state.asks), state.problem, state.decision
+    ) -> ProblemUpdate:
+        step, problem, decision = ProblemUpdate(asks=state.asks), state.problem, state.decision
         self._handover.tick(state, version, membership, now)
         is_whole = len(membership.members) + len(membership.cut_off) == len(membership.robots)
         self.has_begun = bool(problem) or (is_whole and now - self._begun_at > SILENCE_TIMEOUT)
         if problem and state.is_open:
-            cause = cause_to_reopen(problem, self._lifecycle, membership)
-            if not self._is_worth_restarting(cause, now):
-                step = self._work_on(problem, state, membership, cause, now)
+            trigger = trigger_to_reopen(problem, self._lifecycle, membership)
+            if not self._is_worth_restarting(trigger, now):
+                step = self._work_on(problem, state, membership, trigger, now)
                 if not step.closes:
                     is_overdue = now - self.opened_at > self._config.solver.timeout
                     self.state = State.OVERDUE if is_overdue else State.SOLVING
                     return step
                 decision = Decision(problem, step.certificate) if step.certificate else decision
         if step.closes or not state.is_open:
-            self._restarting_since, cause = {Cause.WORK: now}, Cause.MEMBERS
+            self._restarting_since, trigger = {Trigger.WORK: now}, Trigger.MEMBERS
             if problem and decision and not self._handover.is_under_way:
-                cause = cause_to_open(problem, decision, self._lifecycle, membership)
-        if cause is Cause.NONE:
+                trigger = trigger_to_open(problem, decision, self._lifecycle, membership)
+        if trigger is Trigger.NONE:
             self.state = State.CERTIFIED
         elif self._may_open(decision is not None, membership, now):
             number, lifecycle = self._new_number(), self._lifecycle
@@ -102,16 +104,16 @@ class Scheduler:
             self.opened_at, self.state, self._is_for_a_walk = (
                 now,
                 State.SOLVING,
-                cause is Cause.WALK,
+                trigger is Trigger.WALK,
             )
         else:
             self.state = State.WAITING
         return step
 
-    def _is_worth_restarting(self, cause: Cause, now: float) -> bool:
-        if cause not in _RESTARTING:
-            return cause is Cause.MEMBERS
-        return now - self._restarting_since.setdefault(cause, now) < _RESTARTING[cause]
+    def _is_worth_restarting(self, trigger: Trigger, now: float) -> bool:
+        if trigger not in _RESTARTING:
+            return trigger is Trigger.MEMBERS
+        return now - self._restarting_since.setdefault(trigger, now) < _RESTARTING[trigger]
 
     def _may_open(self, has_decided: bool, membership: Membership, now: float) -> bool:
         config = self._config
@@ -131,9 +133,9 @@ class Scheduler:
         problem: MatchingProblem,
         state: DispatchState,
         membership: Membership,
-        cause: Cause,
+        trigger: Trigger,
         now: float,
-    ) -> Step:
+    ) -> ProblemUpdate:
         formulation, certifier = problem.formulation, self.certifier
         if (
             certifier is None
@@ -145,38 +147,38 @@ class Scheduler:
         for name in formulation.members:
             offer = membership.present[name].work.offer
             if offer and offer.costs_epoch == formulation.costs_epoch:
-                certifier.hear(name, offer)
+                certifier.add_offer(name, offer)
         if not certifier.has_heard_all:
-            return Step(asks=state.asks)
+            return ProblemUpdate(asks=state.asks)
         if self._posed_at is None:
             self._posed_at = now
             if (
                 fitted := self._builder.learn(certifier, self._lifecycle.counts.done)
             ) != formulation:
-                return Step(formulation=replace(fitted, epoch=self._new_number()))
+                return ProblemUpdate(formulation=replace(fitted, epoch=self._new_number()))
         standing = self._standing(problem)
-        if certifier.weigh(formulation.urgent, standing):
-            return self._conclude(certifier, standing, membership, cause, now)
+        if certifier.certify(formulation.urgent, standing):
+            return self._conclude(certifier, standing, membership, trigger, now)
         is_stalled = now - self._posed_at > self._stall(membership)
-        return Step(asks=certifier.questions(state.asks) if is_stalled else state.asks)
+        return ProblemUpdate(asks=certifier.questions(state.asks) if is_stalled else state.asks)
 
     def _conclude(
         self,
         certifier: Certifier,
         standing: Choices,
         membership: Membership,
-        cause: Cause,
+        trigger: Trigger,
         now: float,
-    ) -> Step:
+    ) -> ProblemUpdate:
         problem, choices, lifecycle = certifier.problem, certifier.choices, self._lifecycle
         assert choices is not None
         swaps = sum(old != new for old, new in zip(standing, choices, strict=True))
         is_in_metres = self._is_for_a_walk and self._config.solver.metric == "distance"
         if swaps and is_in_metres and certifier.gain_over(standing) < swaps * NOISE:
-            return Step(closes=True)  # the positions are not known that well
+            return ProblemUpdate(closes=True)  # the positions are not known that well
         names = [None if k == IDLE else problem.targets[k].name for k in choices]
         self._handover.begin(dict(zip(problem.formulation.members, names, strict=True)), membership)
-        if cause <= Cause.WALK and not self._handover.is_under_way:
+        if trigger <= Trigger.WALK and not self._handover.is_under_way:
             lifecycle.break_deadlock(lambda target: self.able(target, membership))
         self.closed_to_all = tuple(
             name for name in lifecycle.records if not self.able(name, membership)
@@ -185,7 +187,7 @@ class Scheduler:
         if self._config.over_edges:
             # The decision has yet to reach the farthest robot.
             time += membership.depth * max(_mean_hop(membership) - PERIOD / 2, 0)
-        return Step(
+        return ProblemUpdate(
             Certificate(choices, certifier.cost, certifier.gap, round(time, 3)), closes=True
         )
 

@@ -158,6 +158,6 @@ def _result(
         absent=absent,
         target_positions={t.name: t.position for t in targets if t.position},
         urgent=tuple(
-            targets[k].name for k in sorted({*formulation.urgent, *formulation.pins.values()})
+            targets[k].name for k in sorted({*formulation.urgent, *formulation.kept.values()})
         ),
     )

@@ -5,6 +5,8 @@ from enum import Enum
 
 
 class EventKind(Enum):
+    """What has happened to a target."""
+
     ASSIGNED = "assigned"
     ARRIVED = "arrived"
     DONE = "done"
@@ -19,6 +21,8 @@ class EventKind(Enum):
 
 @dataclass(frozen=True)
 class Event:
+    """One change in a target's life."""
+
     event: EventKind
     robot: str | None
     target: str | None

@@ -32,6 +32,8 @@ class Result:
 
 
 class State(Enum):
+    """How far the fleet is with its newest problem."""
+
     WAITING = "waiting"
     SOLVING = "solving"
     CERTIFIED = "certified"
@@ -41,6 +43,8 @@ class State(Enum):
 
 
 class Activity(Enum):
+    """What a robot is doing."""
+
     IDLE = "idle"
     DRIVING = "driving"
     ARRIVED = "arrived"
@@ -51,6 +55,8 @@ class Activity(Enum):
 
 @dataclass(frozen=True)
 class RobotStatus:
+    """What one robot is doing, and why."""
+
     state: Activity
     target: str | None = None
     reason: str = ""
@@ -59,6 +65,8 @@ class RobotStatus:
 
 @dataclass(frozen=True)
 class Status:
+    """The whole fleet at one moment: its targets, its robots and what it waits for."""
+
     state: State
     awaited: tuple[str, ...]
     """What is missing, in words and by name."""

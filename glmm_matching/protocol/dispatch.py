@@ -81,7 +81,7 @@ class DispatchState:
             formulation, asked = problem.formulation, (k for ks in self.asks.values() for k in ks)
             if not all(
                 0 <= k < len(problem.records)
-                for k in (*formulation.urgent, *formulation.pins.values(), *asked)
+                for k in (*formulation.urgent, *formulation.kept.values(), *asked)
             ):
                 raise LookupError("a problem names a target that it lacks")
             if not 0 <= formulation.places <= len(formulation.members) > 0:

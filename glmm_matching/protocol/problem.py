@@ -28,7 +28,7 @@ class Formulation:
     """How many robots get a target in the dynamics."""
     urgent: tuple[int, ...] = ()
     """The targets that must be served in full."""
-    pins: dict[str, int] = field(default_factory=dict)
+    kept: dict[str, int] = field(default_factory=dict)
     """The robots that are at work on a target, and stay."""
     needs_far_costs: bool = False
     """Some pair with a huge cost cannot be avoided, so robots offer those."""
@@ -51,14 +51,16 @@ class MatchingProblem:
 
     def barred(self, robot: str) -> list[int]:
         """Return the targets that the fleet has closed to this robot."""
-        pins, pinned = self.formulation.pins, set(self.formulation.pins.values())
-        if robot in pins:
-            return [k for k in range(len(self.records)) if k != pins[robot]]
-        return [k for k, record in enumerate(self.records) if robot in record.banned or k in pinned]
+        kept, taken = self.formulation.kept, set(self.formulation.kept.values())
+        if robot in kept:
+            return [k for k in range(len(self.records)) if k != kept[robot]]
+        return [k for k, record in enumerate(self.records) if robot in record.banned or k in taken]
 
 
 @dataclass(frozen=True)
 class Certificate:
+    """An assignment, with its cost and a proven bound on how far that is above the optimum."""
+
     choices: Choices
     cost: float
     gap: float
@@ -67,5 +69,7 @@ class Certificate:
 
 @dataclass(frozen=True)
 class Decision:
+    """A problem, with the certificate that closed it."""
+
     problem: MatchingProblem
     certificate: Certificate

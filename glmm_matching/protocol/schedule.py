@@ -22,6 +22,8 @@ _MOST_PULL = math.log(3)
 
 @dataclass(frozen=True)
 class Schedule:
+    """The course of the unit of cost, and of the offers, for a fleet of one size."""
+
     boldness: float
     """The first unit, in spreads of the robot's own costs."""
     rate: float

@@ -8,6 +8,8 @@ from glmm_matching.targets.table import Assignment, TargetRecord, TargetTable
 
 
 class TargetExecutor:
+    """Turns a robot's assignments into goals, and its progress into feedback."""
+
     def __init__(self, robot: str, boot: int) -> None:
         self.goal: Goal | None = None
         """None until the robot knows what the fleet wants of it."""

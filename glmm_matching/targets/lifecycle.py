@@ -22,7 +22,7 @@ _OVERTAKING = 10
 
 
 class TargetLifecycle:
-    """A draft of the next table. `post` turns what has changed into a delta."""
+    """A draft of the next table. `flush` turns what has changed into a delta."""
 
     def __init__(self, table: TargetTable, new_number: Callable[[], int]) -> None:
         self.table, self.counts = table, table.counts
@@ -34,7 +34,7 @@ class TargetLifecycle:
         self._endings: list[Ending] = []
         self._failed_at: dict[str, float] = {}
 
-    def post(self, published: int) -> TargetDelta | None:
+    def flush(self, published: int) -> TargetDelta | None:
         """Return the change, if there is any. The first `published` events need not be kept."""
         table, events = self.table, self.counts.events + len(self._events)
         records, assignments = (
@@ -131,7 +131,7 @@ class TargetLifecycle:
                 self.assignments[robot] = Assignment(name, record.serial, self._new_number(), place)
                 self._events.append(Event(EventKind.ASSIGNED, robot, name, "the fleet's decision"))
 
-    def hear(self, feedbacks: Mapping[str, Feedback], now: float) -> None:
+    def on_feedback(self, feedbacks: Mapping[str, Feedback], now: float) -> None:
         """Take what the robots say of their work."""
         served = defaultdict(list)
         for robot, feedback in feedbacks.items():

@@ -41,6 +41,8 @@ class Assignment:
 
 @dataclass(frozen=True)
 class Ending:
+    """A target that is done or given up."""
+
     target: Target
     robots: tuple[str, ...] = ()
     """Those that served it. With none, it was given up."""
@@ -49,6 +51,8 @@ class Ending:
 
 @dataclass(frozen=True)
 class Counts:
+    """Running totals of the fleet's life."""
+
     done: int = 0
     failed: int = 0
     events: int = 0
@@ -81,6 +85,8 @@ class TargetDelta:
 
 @dataclass(frozen=True)
 class TargetTable:
+    """The targets that have not ended, their robots, and what happened last."""
+
     counts: Counts = Counts()
     records: dict[str, TargetRecord] = field(default_factory=dict)
     assignments: dict[str, Assignment] = field(default_factory=dict)

@@ -37,10 +37,10 @@ class DecisionOracle:
             if abs(math.dist(here, target.position) - spec.range) > DEAD_BAND:
                 assert np.isclose(cost, cost_of(spec, here, target), rtol=0, atol=DEAD_BAND)
         row = robot.worker.row.copy()
-        pins = problem.formulation.pins
+        kept = problem.formulation.kept
         for k, record in enumerate(problem.records):
-            is_pinned_apart = pins.get(robot.name) != k and (
-                robot.name in pins or k in pins.values()
+            is_pinned_apart = kept.get(robot.name) != k and (
+                robot.name in kept or k in kept.values()
             )
             if robot.name in record.banned or is_pinned_apart:
                 row[k] = math.inf

@@ -8,7 +8,9 @@ from glmm_matching.targets.lifecycle import TargetLifecycle
 from glmm_matching.targets.table import TargetRecord
 
 
-class Cause(IntEnum):
+class Trigger(IntEnum):
+    """What calls for a new problem, from the least pressing to the most."""
+
     NONE = 0
     WALK = 1
     """Targets have moved a little."""
@@ -19,54 +21,55 @@ class Cause(IntEnum):
     MEMBERS = 4
 
 
-def cause_to_reopen(
+def trigger_to_reopen(
     problem: MatchingProblem, lifecycle: TargetLifecycle, membership: Membership
-) -> Cause:
+) -> Trigger:
     if membership.members != problem.formulation.members:
-        return Cause.MEMBERS
-    return _cause_in_targets(problem, lifecycle, membership)
+        return Trigger.MEMBERS
+    return _trigger_in_targets(problem, lifecycle, membership)
 
 
-def cause_to_open(
+def trigger_to_open(
     problem: MatchingProblem, decision: Decision, lifecycle: TargetLifecycle, membership: Membership
-) -> Cause:
+) -> Trigger:
     # A decision outlives a restart, and a split that the station sees across.
     if (
         not membership.members.keys()
         <= problem.formulation.members.keys()
         <= {*membership.members, *membership.cut_off}
     ):
-        return Cause.MEMBERS
+        return Trigger.MEMBERS
     pairs = zip(decision.problem.formulation.members, decision.certificate.choices, strict=True)
     has_lapsed = any(k != IDLE and robot not in lifecycle.assignments for robot, k in pairs)
     return max(
-        _cause_in_targets(problem, lifecycle, membership), Cause.WORK if has_lapsed else Cause.NONE
+        _trigger_in_targets(problem, lifecycle, membership),
+        Trigger.WORK if has_lapsed else Trigger.NONE,
     )
 
 
-def _cause_in_targets(
+def _trigger_in_targets(
     problem: MatchingProblem, lifecycle: TargetLifecycle, membership: Membership
-) -> Cause:
+) -> Trigger:
     epoch = problem.formulation.costs_epoch
     has_new_costs = any(report.work.outdated == epoch for report in membership.present.values())
-    cause = (
-        Cause.WORK
+    trigger = (
+        Trigger.WORK
         if has_new_costs or len(problem.records) != len(lifecycle.records)
-        else Cause.NONE
+        else Trigger.NONE
     )
     for old in problem.records:
         if (new := lifecycle.records.get(old.target.name)) is not old:
-            cause = max(cause, _cause_in_record(old, new, lifecycle))
-    return cause
+            trigger = max(trigger, _trigger_in_record(old, new, lifecycle))
+    return trigger
 
 
-def _cause_in_record(
+def _trigger_in_record(
     old: TargetRecord, new: TargetRecord | None, lifecycle: TargetLifecycle
-) -> Cause:
+) -> Trigger:
     if new is None:
-        return Cause.WORK if lifecycle.has_ended(old.target.name) else Cause.REPLACEMENT
+        return Trigger.WORK if lifecycle.has_ended(old.target.name) else Trigger.REPLACEMENT
     if new.serial != old.serial:
-        return Cause.REPLACEMENT
+        return Trigger.REPLACEMENT
     if (new.banned, new.due) != (old.banned, old.due):
-        return Cause.WORK
-    return Cause.NONE if new.target.position == old.target.position else Cause.WALK
+        return Trigger.WORK
+    return Trigger.NONE if new.target.position == old.target.position else Trigger.WALK
