@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 
-class EventKind(Enum):
+class EventKind(str, Enum):
     """What has happened to a target."""
 
     ASSIGNED = "assigned"

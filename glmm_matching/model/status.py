@@ -29,9 +29,13 @@ class Result:
     """Where the targets were when the problem opened. The gap is proven for these."""
     urgent: tuple[str, ...] = ()
     """The targets that had to be served. The gap is to the best assignment that serves them."""
+    next: dict[str, str] = field(default_factory=dict)
+    """For each robot that first finishes the target that it has, the one that it got to follow."""
+    barred: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The pairs that priorities and teams ruled out. The gap is to the best without them."""
 
 
-class State(Enum):
+class State(str, Enum):
     """How far the fleet is with its newest problem."""
 
     WAITING = "waiting"
@@ -42,12 +46,15 @@ class State(Enum):
     """Still solving, past the time-out."""
 
 
-class Activity(Enum):
+class Activity(str, Enum):
     """What a robot is doing."""
 
     IDLE = "idle"
     DRIVING = "driving"
     ARRIVED = "arrived"
+    RETURNING = "returning"
+    """On its way home."""
+    CHARGING = "charging"
     UNAVAILABLE = "unavailable"
     """Heard, but taken out of the fleet, or without a pose or costs."""
     ABSENT = "absent"
@@ -61,6 +68,13 @@ class RobotStatus:
     target: str | None = None
     reason: str = ""
     """Why it is unavailable or absent, or what holds it up."""
+    battery: float | None = None
+    """From 0 to 1, in steps of 0.05. None while there is no reading."""
+    next: str | None = None
+    """The target that it drives on to."""
+    stop: int = 0
+    """The stop of its target that it is on, counted from 0."""
+    namespace: str = ""
 
 
 @dataclass(frozen=True)
