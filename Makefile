@@ -2,11 +2,18 @@
 
 PYTHON ?= python3
 JOBS ?= 3
+MACHINE := $(shell uname -sm)
 
 ifdef ROS_DISTRO
 VENV := .venv-sourced-$(ROS_DISTRO)
 VENV_FLAGS := --system-site-packages
 PACKAGES := --editable '.[dev]'
+else ifneq ($(MACHINE),Linux x86_64)
+VENV := .venv
+PACKAGES := --editable '.[dev]'
+NO_ROS := There are no ROS 2 wheels for $(MACHINE), so make demo cannot install ROS 2. \
+  Install it from https://docs.ros.org, source its setup file, and run make demo again. \
+  To simulate a fleet with no ROS, run: make setup && .venv/bin/glmm-matching simulate paper
 else ifeq ($(WHEELS),jazzy)
 VENV := .venv-jazzy
 PACKAGES := --editable '.[dev,ros-jazzy]' 'numpy==1.26.*' 'scipy==1.11.*'
@@ -17,8 +24,13 @@ endif
 
 .PHONY: demo setup test lint benchmark
 
+ifdef NO_ROS
+demo:
+	@echo '$(NO_ROS)' | fold -s >&2; false
+else
 demo: $(VENV)/ready
 	$(VENV)/bin/glmm-matching run
+endif
 
 setup: $(VENV)/ready
 

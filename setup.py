@@ -3,8 +3,9 @@ from glob import glob
 from setuptools import find_packages, setup
 
 PACKAGE = "glmm_matching"
-NODES = ["agent", "relay", "matcher", "goal_publisher", "follower", "simulator", "monitor", "pads"]
-PROGRAMS = [*NODES, "nodes"]
+FLEET_NODES = ["agent", "matcher", "goal_publisher", "follower", "monitor"]
+SIMULATION_NODES = ["relay", "simulator", "pads", "watchdog"]
+PROGRAMS = [*FLEET_NODES, *SIMULATION_NODES, "nodes"]
 
 setup(
     name=PACKAGE,

@@ -22,6 +22,7 @@ from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
+from glmm_matching.ros import dds
 from glmm_matching.ros.bringup.host import Host
 from glmm_matching.ros.bringup.processes import fleet_processes, simulator_process
 from glmm_matching.ros.common import qos
@@ -169,7 +170,9 @@ class Fleet:
 @contextmanager
 def fleet_of(robots: int, matcher_link: str, is_parked: bool = False) -> Iterator[Fleet]:
     with tempfile.TemporaryDirectory() as folder, Host() as host:
-        fleet = Fleet(host, Path(folder), robots, matcher_link, is_parked)
+        # Or the probe's own announcements would be a third of the fleet's.
+        with dds.sparing_the_radio():
+            fleet = Fleet(host, Path(folder), robots, matcher_link, is_parked)
         try:
             yield fleet
         finally:

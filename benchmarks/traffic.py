@@ -10,8 +10,6 @@ import sys
 import time
 from collections import Counter
 
-from glmm_matching.ros import dds
-
 ROBOTS = 10
 _AT_REST = 12.0
 """Seconds: one whole round of Fast DDS's announcements."""
@@ -40,8 +38,6 @@ def _measure_here(matcher_link: str) -> dict[str, float]:
     # As between real robots: discovery by multicast, and no shared memory.
     os.environ |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}
     from benchmarks.live import fleet_of
-
-    dds.spare_the_radio()  # or the probe's own announcements would be a third of the fleet's
 
     with multiprocessing.Pool(1) as sniffer, fleet_of(ROBOTS, matcher_link) as fleet:
         fleet.spawn()

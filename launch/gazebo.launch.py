@@ -3,13 +3,12 @@
 from typing import Any
 
 from launch import LaunchDescription
-from launch.actions import ExecuteProcess, LogInfo, SetEnvironmentVariable, Shutdown
+from launch.actions import ExecuteProcess, LogInfo, SetEnvironmentVariable
 
 from glmm_matching.ros.bringup import arguments, launching
-from glmm_matching.ros.bringup.spec import NodeSpec
+from glmm_matching.ros.bringup.processes import gazebo_process
 from glmm_matching.ros.gazebo import program
 from glmm_matching.ros.gazebo import world as gazebo_world
-from glmm_matching.ros.pads.settings import pads_settings
 
 
 def build(given: arguments.LaunchArguments) -> list[Any]:
@@ -20,7 +19,6 @@ def build(given: arguments.LaunchArguments) -> list[Any]:
     world.write_text(gazebo_world.world(scenario), encoding="utf-8")
     bridge.write_text(gazebo_world.bridge_config(scenario), encoding="utf-8")
     partition = program.partition()
-    pads = NodeSpec("pads", scenario.prefix.strip("/"), pads_settings(scenario))
     return [
         SetEnvironmentVariable("GZ_PARTITION", partition),
         LogInfo(msg=f"For `gz` to reach this world, set GZ_PARTITION={partition}"),
@@ -32,8 +30,10 @@ def build(given: arguments.LaunchArguments) -> list[Any]:
             namespace=scenario.prefix,
             parameters=[{"config_file": str(bridge)}],
             ros_arguments=["--log-level", "warn"],
+            on_exit=launching.end_of_launch("the bridge to Gazebo"),
         ),
-        *launching.whole_fleet(given, "gazebo", pads),
+        *launching.started(given, [gazebo_process(scenario)]),
+        *launching.whole_fleet(given, "gazebo"),
     ]
 
 
@@ -43,7 +43,7 @@ def simulator(name: str, *options: str) -> ExecuteProcess:
         cmd=["gz", "sim", *options],
         name=name,
         output="screen",
-        on_exit=Shutdown(reason=f"{name} has ended"),
+        on_exit=launching.end_of_launch(name),
         **launching.PROMPT_END,
     )
 

@@ -22,4 +22,5 @@ def generate_launch_description() -> LaunchDescription:
         arguments.switch("use_sim_time"),
         arguments.switch("relay"),
         arguments.simulator_argument(),
+        arguments.enclave_argument(),
     )

@@ -3,6 +3,8 @@ import random
 import re
 import shutil
 import socket
+import subprocess
+from contextlib import ExitStack, closing
 from glob import glob
 
 import pytest
@@ -63,3 +65,18 @@ def launch(rig, tmp_path, monkeypatch):
 
     with launcher(rig, tmp_path, monkeypatch) as start:
         yield start
+
+
+@pytest.fixture
+def new_machine(domain, monkeypatch):
+    """Make machines that reach nothing but each other, and there discover by multicast."""
+    if not all(map(shutil.which, ("ip", "unshare", "nsenter"))):
+        pytest.skip("needs iproute2 and util-linux")
+    if subprocess.run(["unshare", "--net", "--mount", "true"], capture_output=True).returncode:
+        pytest.skip("needs the rights to make network namespaces")
+    from machines import Machine
+
+    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")
+    monkeypatch.delenv("CYCLONEDDS_URI", raising=False)
+    with ExitStack() as stack:
+        yield lambda: stack.enter_context(closing(Machine()))

@@ -4,14 +4,20 @@ import gc
 import os
 import signal
 import sys
+import time
 from argparse import ArgumentParser, Namespace
 from itertools import takewhile
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from glmm_matching.errors import InputError, suggestion
 from glmm_matching.ros import dds
 from glmm_matching.ros import require_ros as require_ros
+from glmm_matching.ros.bringup.addresses import AddressWatch, addresses, needs_a_network
 from glmm_matching.ros.bringup.catalogue import NODE_CLASSES, SEVERAL, node_class
+
+if TYPE_CHECKING:
+    from glmm_matching.ros.bringup.host import Host
 
 PROGRAMS = (*NODE_CLASSES, SEVERAL)
 
@@ -35,40 +41,67 @@ class Signals:
         self.received = True
 
 
+class _NodeError(InputError):
+    """Bad input for one node, whose name starts the message."""
+
+
 def main(program: str | None = None) -> int:
     """Run the node that the program is named after, or those it is given, until a signal."""
-    culprit = program = program or Path(sys.argv[0]).stem
+    program = program or Path(sys.argv[0]).stem
     # The arrays are small, and idle BLAS threads would spin on a robot's few cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.disable()  # what is imported lives to the end, so the collector need never look at it
+    # Until ROS has started there is nothing to tidy, and a crowded machine imports slowly.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: os._exit(0))
     try:
-        # Until ROS has started there is nothing to tidy, and a crowded machine imports slowly.
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: os._exit(0))
-        wanted = _named_nodes(sys.argv[1:] if program == SEVERAL else [program])
-        require_ros()
-        dds.spare_the_radio()
-        from glmm_matching.ros.bringup.host import Host
-
-        classes = {name: node_class(name.rpartition("/")[2]) for name in wanted.names}
-        # A launch passes Ctrl-C on, and that second signal must not kill a node as it exits.
-        with Signals(afterwards=signal.SIG_IGN) as signals, Host(sys.argv) as host:
-            for culprit in wanted.names:
-                if not signals.received:
-                    host.add(
-                        classes[culprit],
-                        namespace=culprit.rpartition("/")[0],
-                        start_parameter_services=wanted.parameter_services,
-                    )
-            culprit = program
-            gc.freeze()
-            gc.enable()
-            while not signals.received:
-                host.spin(0.2)
+        _run(_named_nodes(sys.argv[1:] if program == SEVERAL else [program]))
     except InputError as error:
-        print(f"{culprit}: {error}", file=sys.stderr)
+        print(error if isinstance(error, _NodeError) else f"{program}: {error}", file=sys.stderr)
         return 2
     return 0
+
+
+def _run(wanted: Namespace) -> None:
+    require_ros()
+    from glmm_matching.ros.bringup.host import Host
+
+    classes = {name: node_class(name.rpartition("/")[2]) for name in wanted.names}
+    watch = AddressWatch(addresses()) if needs_a_network(os.environ) else None
+    # A launch passes Ctrl-C on, and that second signal must not kill a node as it exits.
+    with Signals(afterwards=signal.SIG_IGN) as signals:
+        with Host(sys.argv) as host:
+            with dds.sparing_the_radio():
+                for name, kind in classes.items():
+                    if signals.received:
+                        return
+                    _add(host, name, kind, wanted.parameter_services)
+            gc.freeze()
+            gc.enable()
+            _spin(host, signals, watch)
+        if not signals.received:
+            # Fast DDS derives this machine's id from its addresses, once in a process's life.
+            os.execv(sys.executable, [sys.executable, *sys.orig_argv[1:]])
+
+
+def _add(host: "Host", name: str, kind: Any, has_parameter_services: bool) -> None:
+    try:
+        namespace = name.rpartition("/")[0]
+        host.add(kind, namespace=namespace, start_parameter_services=has_parameter_services)
+    except InputError as error:
+        raise _NodeError(f"{name}: {error}") from error
+
+
+def _spin(host: "Host", signals: Signals, watch: AddressWatch | None) -> None:
+    """Run the nodes until a signal, or until they must start again on a new address."""
+    log = host.nodes[0].get_logger()
+    if watch and not watch.at_start:
+        log.warning("this machine has no network address; its nodes start again when it has one")
+    while not signals.received:
+        host.spin(0.2)
+        if watch and (new := watch.unused(addresses, host.sees_another_robot, time.monotonic())):
+            log.warning(f"starting again, so that DDS uses the new address {min(new)}")
+            return
 
 
 def _named_nodes(words: list[str]) -> Namespace:

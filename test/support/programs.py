@@ -5,15 +5,18 @@ import os
 import signal
 import subprocess
 import sys
+import time
 
 from glmm_matching.ros.common.parameters import write_file
 
 PATIENCE = 120
 """Seconds before a wait fails. It is only reached when something is broken."""
-_LAST_WORDS = 10
+_TIME_TO_END = 10
 
 
 class Program(subprocess.Popen):
+    """A process in a session of its own, whose output goes to a file."""
+
     def __init__(self, command, log, **options):
         self.log = log
         with log.open("w") as file:
@@ -28,6 +31,13 @@ class Program(subprocess.Popen):
         with contextlib.suppress(ProcessLookupError):
             os.killpg(self.pid, number)
 
+    def wait_for_output(self, words, times=1):
+        deadline = time.monotonic() + PATIENCE
+        while self.output.count(words) < times:
+            assert self.poll() is None, self.output
+            assert time.monotonic() < deadline, f"it never said {words!r}"
+            time.sleep(0.05)
+
     def assert_ends_quietly(self):
         self.signal_all(signal.SIGINT)
         assert self.wait(PATIENCE) == 0, self.output
@@ -35,6 +45,8 @@ class Program(subprocess.Popen):
 
 
 class Programs(list):
+    """The programs that one test has started."""
+
     def __init__(self, folder):
         self.folder = folder
 
@@ -71,7 +83,7 @@ class Programs(list):
             program.signal_all(signal.SIGINT)
         for program in running:
             try:
-                program.wait(_LAST_WORDS)
+                program.wait(_TIME_TO_END)
             except subprocess.TimeoutExpired:
                 program.signal_all(signal.SIGKILL)
                 program.wait()

@@ -18,6 +18,8 @@ from glmm_matching.ros.common.node import FleetNode
 
 
 class Rig(Host):
+    """A host with a node of the test's own, the probe."""
+
     def __init__(self, programs, arguments=()):
         super().__init__(arguments)
         self.programs = programs

@@ -1,10 +1,12 @@
 """The launch files' arguments: how they are declared, and what they were given."""
 
+import re
 from functools import cache
 from typing import Any
 
 from launch.actions import DeclareLaunchArgument
 
+from glmm_matching.errors import InputError
 from glmm_matching.model.scenario import Scenario
 from glmm_matching.ros.simulator.settings import simulated
 from glmm_matching.scenario.load import load_scenario
@@ -32,6 +34,13 @@ class LaunchArguments:
     def is_on(self, switch: str) -> bool:
         return self.arguments[switch].lower() == "true"
 
+    @property
+    def enclave_arguments(self) -> list[str] | None:
+        enclave = self.arguments.get("enclave", "")
+        if enclave and not re.fullmatch(r"/|(/[A-Za-z_]\w*)+", enclave, re.ASCII):
+            raise InputError(f"enclave: expected a name such as /glmm/robots/r1, got '{enclave}'")
+        return ["--enclave", enclave] if enclave else None
+
     def wired_for(self, simulator: str) -> Scenario:
         """Return the scenario, with the robots' topics those of the simulator."""
         if simulator == "none":
@@ -53,6 +62,14 @@ def simulator_argument() -> DeclareLaunchArgument:
         default_value="none",
         choices=_SIMULATORS,
         description="Take poses and velocities on this simulator's topics, and run the follower.",
+    )
+
+
+def enclave_argument() -> DeclareLaunchArgument:
+    return DeclareLaunchArgument(
+        "enclave",
+        default_value="",
+        description="The SROS 2 enclave whose keys to use, such as /glmm/robots/r1.",
     )
 
 

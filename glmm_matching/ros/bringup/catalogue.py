@@ -11,6 +11,7 @@ NODE_CLASSES = {
     "follower": "follower.node.FollowerNode",
     "simulator": "simulator.node.SimulatorNode",
     "pads": "pads.node.PadsNode",
+    "watchdog": "watchdog.node.WatchdogNode",
     "monitor": "monitor.node.MonitorNode",
 }
 SEVERAL = "nodes"

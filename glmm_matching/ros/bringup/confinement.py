@@ -50,7 +50,7 @@ def _shut_out_other_machines() -> None:
     import rclpy
 
     require_confinable(rclpy.get_rmw_implementation_identifier())
-    dds.use_profile("confined.xml")
+    dds.stay_on_this_machine()
     if find_spec("rclpy.event_handler"):
         os.environ["CYCLONEDDS_URI"] = _CYCLONE_ON_LOOPBACK
     else:  # Humble has no discovery range, and with this keeps either DDS on loopback

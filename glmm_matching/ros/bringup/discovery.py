@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from glmm_matching.ros.dds.radio_profile import discovery_port, domain_of
+
 LOCALHOST_CAP = 32
 """The participants that Fast DDS and Cyclone DDS look for, when they may not multicast."""
 _RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
@@ -23,8 +25,7 @@ def cap_notice(environment: Mapping[str, str], starting: int) -> tuple[str, bool
         return f"{_RANGE}=OFF lets no process find another: set it to LOCALHOST or SUBNET", True
     else:
         return "", False
-    domain = environment.get("ROS_DOMAIN_ID", "")
-    total = starting + participants(int(domain) if domain.isdecimal() else 0)
+    total = starting + participants(domain_of(environment))
     return (
         f"{cause} lets only {LOCALHOST_CAP} processes of a domain find each other, and this launch "
         f"brings them to {total}. For more, {remedy}, with a ROS_DOMAIN_ID that no real robot has",
@@ -39,5 +40,4 @@ def participants(domain: int) -> int:
     except OSError:
         return 0
     bound = {int(line.split()[1].rpartition(":")[2], 16) for line in sockets}
-    first = 7410 + 250 * domain
-    return len(bound.intersection(range(first, first + 2 * _MOST_PARTICIPANTS, 2)))
+    return sum(discovery_port(domain, each) in bound for each in range(_MOST_PARTICIPANTS))

@@ -11,8 +11,10 @@ from glmm_matching.ros.follower.settings import follower_settings
 from glmm_matching.ros.goal_publisher.settings import goal_publisher_settings
 from glmm_matching.ros.matcher.settings import matcher_settings
 from glmm_matching.ros.monitor.settings import monitor_settings
+from glmm_matching.ros.pads.settings import pads_settings
 from glmm_matching.ros.relay.settings import relay_settings
 from glmm_matching.ros.simulator.settings import simulated, simulator_settings
+from glmm_matching.ros.watchdog.settings import watchdog_settings
 
 
 def fleet_nodes(scenario: Scenario) -> list[NodeSpec]:
@@ -73,6 +75,14 @@ def station_nodes(scenario: Scenario, relayed: bool = False) -> list[NodeSpec]:
 def simulator_nodes(scenario: Scenario, publish_clock: bool = False) -> list[NodeSpec]:
     settings = simulator_settings(scenario, publish_clock)
     return [NodeSpec("simulator", scenario.prefix.strip("/"), settings)]
+
+
+def gazebo_nodes(scenario: Scenario) -> list[NodeSpec]:
+    namespace = scenario.prefix.strip("/")
+    return [
+        NodeSpec("watchdog", namespace, watchdog_settings(scenario)),
+        NodeSpec("pads", namespace, pads_settings(scenario)),
+    ]
 
 
 def find_robot(scenario: Scenario, name: str) -> RobotSpec:

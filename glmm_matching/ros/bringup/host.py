@@ -68,6 +68,12 @@ class Host:
     def spin(self, seconds: float) -> None:
         self.executor.spin_until_future_complete(Future(), timeout_sec=seconds)
 
+    def sees_another_robot(self) -> bool:
+        """Say whether DDS has discovered an agent outside this process's namespaces."""
+        own = {node.get_namespace() for node in self.nodes}
+        seen = self.nodes[0].get_node_names_and_namespaces()
+        return any(name == "agent" and namespace not in own for name, namespace in seen)
+
     def __enter__(self: Self) -> Self:
         return self
 

@@ -3,6 +3,7 @@
 import atexit
 import os
 import shutil
+import signal
 import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any
 
 from ament_index_python import get_packages_with_prefixes
 from launch import LaunchDescription
-from launch.actions import OpaqueFunction
+from launch.actions import OpaqueFunction, Shutdown
 from launch.logging import get_logger
 from launch_ros.actions import Node
 
@@ -20,7 +21,6 @@ from glmm_matching.ros.bringup import discovery
 from glmm_matching.ros.bringup.arguments import LaunchArguments
 from glmm_matching.ros.bringup.catalogue import SEVERAL
 from glmm_matching.ros.bringup.processes import Process, fleet_processes
-from glmm_matching.ros.bringup.spec import NodeSpec
 from glmm_matching.ros.monitor.rviz import kept_config
 
 PROMPT_END = {"sigterm_timeout": "3.5", "sigkill_timeout": "1"}
@@ -62,6 +62,20 @@ def scratch_file(name: str) -> Path:
     return Path(folder) / name
 
 
+def end_of_launch(name: str) -> Callable[[Any, Any], list[Any]]:
+    """Return the `on_exit` of a process that the launch cannot go on without."""
+
+    def on_exit(event: Any, context: Any) -> list[Any]:
+        if context.is_shutdown:
+            return []
+        if event.returncode in (0, -signal.SIGINT):
+            return [Shutdown(reason=f"{name} has ended")]
+        # Only an exception gives the launch an exit status other than 0.
+        raise RuntimeError(f"{name} has died, so the launch ends")
+
+    return on_exit
+
+
 def program(package: str, executable: str, **options: Any) -> Node:
     """Return a ROS program that logs to the screen, and ends promptly."""
     return Node(
@@ -77,6 +91,8 @@ def started(given: LaunchArguments, processes: Iterable[Process]) -> list[Node]:
             SEVERAL,
             exec_name=process.label,
             arguments=process.arguments,
+            ros_arguments=given.enclave_arguments,
+            on_exit=end_of_launch(f"the {process.label}") if process.ends_the_launch else None,
             # Parameters go by file, where neither launch nor a shell reads users' text as code.
             parameters=[
                 process.write_file(scratch_file("parameters.yaml"), given.is_on("use_sim_time"))
@@ -86,10 +102,10 @@ def started(given: LaunchArguments, processes: Iterable[Process]) -> list[Node]:
     ]
 
 
-def whole_fleet(given: LaunchArguments, simulator: str, *at_station: NodeSpec) -> list[Node]:
+def whole_fleet(given: LaunchArguments, simulator: str) -> list[Node]:
     """Return the station, every robot and the windows, on a simulator's topics."""
     scenario = given.wired_for(simulator)
-    return [*started(given, fleet_processes(scenario, *at_station)), *windows(given, scenario)]
+    return [*started(given, fleet_processes(scenario)), *windows(given, scenario)]
 
 
 def windows(given: LaunchArguments, scenario: Scenario) -> list[Node]:
@@ -104,4 +120,5 @@ def windows(given: LaunchArguments, scenario: Scenario) -> list[Node]:
         config = kept_config(scenario)
     require("rviz:=true", "rviz2", instead="leave it out and open RViz on another machine")
     time = {"use_sim_time": given.is_on("use_sim_time")}
-    return [program("rviz2", "rviz2", arguments=["-d", str(config)], parameters=[time])]
+    options = {"arguments": ["-d", str(config)], "ros_arguments": given.enclave_arguments}
+    return [program("rviz2", "rviz2", parameters=[time], **options)]

@@ -6,7 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from glmm_matching.model.scenario import Scenario
-from glmm_matching.ros.bringup.fleet import robot_nodes, simulator_nodes, station_nodes
+from glmm_matching.ros.bringup.fleet import (
+    gazebo_nodes,
+    robot_nodes,
+    simulator_nodes,
+    station_nodes,
+)
 from glmm_matching.ros.bringup.spec import NodeSpec
 from glmm_matching.ros.common import parameters
 
@@ -24,6 +29,8 @@ class Process:
     nodes: Sequence[NodeSpec]
     keeps_real_time: bool = False
     has_parameter_services: bool = True
+    ends_the_launch: bool = False
+    """The launch cannot go on without it."""
 
     @property
     def arguments(self) -> list[str]:
@@ -57,15 +64,21 @@ def robot_processes(nodes: Iterable[NodeSpec]) -> list[Process]:
     ]
 
 
-def station_process(scenario: Scenario, relayed: bool, *extra: NodeSpec) -> Process:
-    return Process("station", [*station_nodes(scenario, relayed), *extra])
+def station_process(scenario: Scenario, relayed: bool) -> Process:
+    return Process("station", station_nodes(scenario, relayed))
 
 
 def simulator_process(scenario: Scenario, publish_clock: bool) -> Process:
-    return Process("simulator", simulator_nodes(scenario, publish_clock), keeps_real_time=True)
+    nodes = simulator_nodes(scenario, publish_clock)
+    return Process("simulator", nodes, keeps_real_time=True, ends_the_launch=True)
 
 
-def fleet_processes(scenario: Scenario, *at_station: NodeSpec) -> list[Process]:
+def gazebo_process(scenario: Scenario) -> Process:
+    """Return what serves Gazebo. It is apart, so that it outlives any robot or station."""
+    return Process("watchdog", gazebo_nodes(scenario), ends_the_launch=True)
+
+
+def fleet_processes(scenario: Scenario) -> list[Process]:
     """Return the station and every robot, on the scenario's radio."""
     nodes = [node for robot in scenario.robots for node in robot_nodes(scenario, robot, True)]
-    return [station_process(scenario, True, *at_station), *robot_processes(nodes)]
+    return [station_process(scenario, True), *robot_processes(nodes)]

@@ -1,6 +1,7 @@
 """Simulated time for all the nodes of a process, from one subscription."""
 
 import struct
+import time
 from typing import Any
 
 from rclpy.clock import ClockType
@@ -13,6 +14,8 @@ from glmm_matching.ros.common.rclpy_internals import PolledSubscription
 
 _PERIOD = 0.02
 """Real seconds between looks at /clock."""
+_SILENCE = 10.0
+"""Real seconds with no /clock, after which the log says so. A paused Gazebo still sends it."""
 
 
 class SimTime:
@@ -23,6 +26,9 @@ class SimTime:
 
     def __init__(self, node: FleetNode) -> None:
         self._clocks: list[Any] = []
+        self._log = node.get_logger()
+        self._heard_at = time.monotonic()
+        self._is_missing = False
         self._subscription = PolledSubscription(node, Clock, "/clock", qos.NEWEST, raw=True)
         node.create_timer(_PERIOD, self._advance, clock=node.steady_clock)
 
@@ -38,6 +44,15 @@ class SimTime:
             now = _time_in(taken[0])
             for clock in self._clocks:
                 clock.set_ros_time_override(now)
+            if self._is_missing:
+                self._log.info("/clock is heard, and the nodes run")
+            self._heard_at, self._is_missing = time.monotonic(), False
+        elif not self._is_missing and time.monotonic() - self._heard_at > _SILENCE:
+            self._is_missing = True
+            self._log.warning(
+                f"nothing has come on /clock for {_SILENCE:g} s, so this process's nodes stand "
+                "still: start the simulator and its bridge, or set use_sim_time:=false"
+            )
 
 
 def _time_in(data: bytes) -> Time:

@@ -12,9 +12,14 @@ TF_TOPIC = "/tf"
 _WHEEL_RADIUS, _WHEEL_WIDTH, _WHEEL_OFFSET = 0.3, 0.15, 0.8
 _CASTER_RADIUS = 0.12
 _BODY_MASS, _WHEEL_MASS = 4.0, 0.4
+_ACCELERATION = 3.0
+_BRAKING_TIME = 0.3
+"""Seconds from full speed. With the watchdog's timeout, a robot stops within a second."""
 
 
-def robot_model(robot: RobotSpec, radius: float, colour: palette.Colour, frame: str) -> Element:
+def robot_model(
+    robot: RobotSpec, radius: float, speed: float, colour: palette.Colour, frame: str
+) -> Element:
     assert robot.position is not None
     # SDF reserves the name "world", and Gazebo reads a slash as a level of a topic.
     model = Element("model", name=f"robot-{robot.namespace.replace('/', '-')}")
@@ -22,6 +27,7 @@ def robot_model(robot: RobotSpec, radius: float, colour: palette.Colour, frame: 
     _add_body(model, radius, colour)
     _add_wheel(model, "left", radius, _WHEEL_OFFSET * radius)
     _add_wheel(model, "right", radius, -_WHEEL_OFFSET * radius)
+    acceleration = max(_ACCELERATION, speed / _BRAKING_TIME)
     plugin(
         model,
         "DiffDrive",
@@ -29,8 +35,8 @@ def robot_model(robot: RobotSpec, radius: float, colour: palette.Colour, frame: 
         right_joint="right_joint",
         wheel_separation=2 * _WHEEL_OFFSET * radius,
         wheel_radius=_WHEEL_RADIUS * radius,
-        max_linear_acceleration=3.0,
-        min_linear_acceleration=-3.0,
+        max_linear_acceleration=acceleration,
+        min_linear_acceleration=-acceleration,
         topic=robot.topic("cmd_vel"),
         odom_topic=robot.topic("wheel_odom"),
     )

@@ -12,7 +12,7 @@ from glmm_matching.maps.grid import Grid, load_map
 from glmm_matching.maps.walls import rectangles
 from glmm_matching.model.scenario import Scenario
 from glmm_matching.ros.common.sdf import VERSION, WORLD, add, plugin, scenery, shape
-from glmm_matching.ros.common.settings import DEFAULT_RADIUS
+from glmm_matching.ros.common.settings import DEFAULT_RADIUS, DEFAULT_SPEED
 from glmm_matching.ros.gazebo.robot import TF_TOPIC, robot_model
 from glmm_matching.ros.gazebo.window import window
 from glmm_matching.ros.monitor.settings import field_of
@@ -43,9 +43,10 @@ def world(scenario: Scenario) -> str:
     if scenario.map:
         stage.append(_walls(load_map(scenario.map), radius))
     stage.extend([pad_model(name, at, radius) for name, at in pads_for(scenario.targets).items()])
+    speed = scenario.drive.speed or DEFAULT_SPEED
     colours = palette.of_robots(robot.name for robot in scenario.robots)
     for robot in scenario.robots:
-        stage.append(robot_model(robot, radius, colours[robot.name], scenario.frame))
+        stage.append(robot_model(robot, radius, speed, colours[robot.name], scenario.frame))
     indent(root)
     return tostring(root, encoding="unicode", xml_declaration=False) + "\n"
 

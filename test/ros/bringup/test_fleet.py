@@ -82,8 +82,8 @@ def test_a_demo_is_refused_under_an_rmw_that_it_cannot_confine():
 @pytest.mark.parametrize("variable", dds.PROFILE_VARIABLES)
 def test_a_users_dds_profile_is_left_alone(monkeypatch, variable):
     monkeypatch.setattr(os, "environ", {variable: "mine.xml"})
-    dds.spare_the_radio()
-    assert os.environ == {variable: "mine.xml"}
+    with dds.sparing_the_radio():
+        assert os.environ == {variable: "mine.xml"}
 
 
 @pytest.mark.parametrize("name", DEMOS)

@@ -18,7 +18,7 @@ from rig import optimal_for
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 
-from glmm_matching.ros.common import qos
+from glmm_matching.ros.common import qos, sim_time
 from glmm_matching.ros.common.node import FleetNode
 from glmm_matching.ros.common.rclpy_internals import PUBLIC_ONLY
 
@@ -69,6 +69,17 @@ def test_every_node_follows_the_one_clock_forwards_and_back(either_rclpy, rig):
             rig.wait(lambda seconds=seconds: all(n.ticks[-1:] == [seconds] for n in tickers))
     assert [node.ticks for node in tickers] == 2 * [[1.5, 2.25, 1.75]]
     assert rig.probe.count_subscribers("/clock") == 1
+
+
+def test_a_process_says_that_it_gets_no_clock_and_when_it_does(rig, monkeypatch, capfd):
+    monkeypatch.setattr(sim_time, "_SILENCE", 0.2)
+    on = [Parameter("use_sim_time", value=True)]
+    rig.add(lambda **options: FleetNode("waiting", **options), parameter_overrides=on)
+    rig.wait(lambda: "nothing has come on /clock" in capfd.readouterr().err)
+    timer = rig.repeat("/clock", Clock())
+    rig.wait(lambda: "/clock is heard" in capfd.readouterr().err)
+    timer.cancel()
+    rig.wait(lambda: "nothing has come on /clock" in capfd.readouterr().err)
 
 
 def test_messages_come_in_order_with_the_time_of_their_sending(either_rclpy, rig):

@@ -1,0 +1,1 @@
+"""The watchdog node, which stops Gazebo's robots when their commands cease."""
