@@ -4,7 +4,7 @@ from pathlib import Path
 
 from glmm_matching.errors import InputError
 
-DEMOS = ("paper", "room", "office")
+DEMOS = ("paper", "room", "office", "warehouse")
 
 
 def share_path(relative: str) -> Path:
