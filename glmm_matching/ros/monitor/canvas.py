@@ -122,22 +122,6 @@ class Canvas:
         return at[0], at[1], at[2] + level * self.pixel
 
 
-def chevron(at: Point, heading: float, radius: float, colour: Colour) -> list[Line]:
-    """Return an arrowhead within a circle, with its tip along the heading."""
-
-    def rim(turn: float, share: float) -> Point:
-        reach = share * radius
-        angle = heading + turn
-        return at[0] + reach * math.cos(angle), at[1] + reach * math.sin(angle), at[2]
-
-    return [Line(rim(turn, 0.6), rim(0, 0.75), colour) for turn in (2.0, -2.0)]
-
-
-def cross(at: Point, reach: float, colour: Colour) -> list[Line]:
-    x, y, z = at
-    return [Line((x - reach, y - up, z), (x + reach, y + up, z), colour) for up in (reach, -reach)]
-
-
 def _along(line: Line, share: float) -> Point:
     x, y, z = (a + (b - a) * share for a, b in zip(line.start, line.end, strict=True))
     return x, y, z

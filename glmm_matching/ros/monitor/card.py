@@ -1,18 +1,20 @@
 """The card beside the field: the status, what is wrong, and the legend."""
 
 import math
+from itertools import count
 
 from glmm_matching import palette
 from glmm_matching.model.pose import Point
 from glmm_matching.palette import Colour
 from glmm_matching.ros.monitor import font
-from glmm_matching.ros.monitor.canvas import Canvas, Level, Line, chevron, cross
+from glmm_matching.ros.monitor.canvas import Canvas, Level, Line
 from glmm_matching.ros.monitor.layout import ScreenRect
 from glmm_matching.ros.monitor.summary import CardText
+from glmm_matching.ros.monitor.symbols import chevron, cross, house, square
 
 _TITLE, _BODY, _SMALL = 24, 17, 15
 _LEADING, _PADDING = 1.15, 10
-_KEY = 34
+_KEY = 24
 """The width of a legend's symbol. Like the sizes above, it is in pixels."""
 _SAMPLE = palette.of_robots([""])[""]
 
@@ -31,79 +33,72 @@ def draw_floor(canvas: Canvas) -> None:
     canvas.write("floor", notice, place, _TITLE, palette.BAD, level=-2 * _TITLE, is_permanent=True)
 
 
-def draw_status(canvas: Canvas, summary: CardText) -> None:
+def draw_status(canvas: Canvas, text: CardText) -> None:
     box = canvas.layout.status
-    colour = palette.darker(palette.GOOD) if summary.is_finished else palette.INK
-    title = _rows([summary.title], box, _TITLE, colour)
-    is_long = len(_rows([summary.proof], box, _BODY, palette.INK)) > 1
-    proof = summary.proof.rsplit(", ", is_long)
-    body = _rows([*proof, *summary.facts], box, _BODY, palette.INK)
-    # The proof comes first, as marker 0, for scripts that read it.
+    colour = palette.darker(palette.GOOD) if text.is_finished else palette.INK
+    title = _rows([text.title], box, _TITLE, colour)
+    body = _rows(list(text.facts), box, _BODY, palette.INK)
+    while _height(title + body) > box.height:
+        body.pop()
+    # The cost comes first, as marker 0, for scripts that read it.
     _write_rows(canvas, "status", body, box, skip=_height(title) - 2 * _PADDING + 4)
     _write_rows(canvas, "status", title, box)
     box = box._replace(height=_height(title + body) + 4)
-    _background(canvas, "status", box, palette.paler(palette.GOOD) if summary.is_finished else None)
+    _background(canvas, "status", box, palette.paler(palette.GOOD) if text.is_finished else None)
 
 
-def draw_trouble(canvas: Canvas, summary: CardText) -> None:
+def draw_trouble(canvas: Canvas, text: CardText) -> None:
     box = canvas.layout.trouble
-    rows = _rows(
-        [f"! {fault}" for fault in summary.faults], box, _BODY, palette.darker(palette.BAD)
-    )
-    rows += _rows([f"- {why}" for why in summary.delays], box, _BODY, palette.darker(palette.POOR))
-    room = int((box.height - 2 * _PADDING) / (_BODY * _LEADING))
-    if len(rows) > room:
-        rows[room - 1 :] = [("More: glmm-matching status", _BODY, palette.INK)]
+    rows = _rows([f"! {each}" for each in text.faults], box, _BODY, palette.darker(palette.BAD))
+    rows += _rows([f"! {each}" for each in text.warnings], box, _BODY, palette.darker(palette.POOR))
+    rows += _rows([f"- {each}" for each in text.notes], box, _SMALL, palette.INK)
+    if _height(rows) > box.height:
+        rows.append(("More: glmm-matching status", _SMALL, palette.INK))
+        while _height(rows) > box.height:
+            del rows[-2]
     if rows:
         _write_rows(canvas, "trouble", rows, box)
-        box = box._replace(height=_height(rows))
-        _background(
-            canvas, "trouble", box, palette.paler(palette.BAD if summary.faults else palette.POOR)
-        )
+        tint = palette.BAD if text.faults else palette.POOR if text.warnings else palette.WHITE
+        _background(canvas, "trouble", box._replace(height=_height(rows)), palette.paler(tint))
 
 
 def draw_legend(canvas: Canvas) -> None:
     layout, pixel = canvas.layout, canvas.pixel
-    box, step = layout.legend, _SMALL * 1.42
-
-    def place(row: int, across: float) -> Point:
-        return *layout.at(
-            box.left + _PADDING + across, box.top + _PADDING + (row + 0.5) * step
-        ), 0.0
-
-    def sample(row: int, colour: Colour, opacity: float = 1.0, length: float = _KEY) -> Line:
-        return Line(place(row, 0), place(row, length), colour, opacity)
-
-    def explain(row: int, across: float, text: str) -> None:
-        top = box.top + (row + 0.5) * step - _SMALL * _LEADING / 2
-        where = ScreenRect(box.left + across, top, box.width - across, step)
-        _write_rows(canvas, "legend", [(text, _SMALL, palette.INK)], where)
-
-    for across, colour, text in ((0, _SAMPLE, "robot"), (90, palette.GREY, "out, or not heard")):
-        canvas.disc("legend", place(0, across + 8), 8 * pixel, colour)
-        explain(0, across + 22, text)
-    nose = chevron(place(0, 8), 0.0, 8 * pixel, palette.WHITE)
-    canvas.lines("legend", nose, Level.ROBOTS + 1, 2)
-    pads = (
-        (1, 0, palette.GREY, "target"),
-        (1, 90, palette.POOR, "waiting"),
-        (2, 0, palette.GOOD, "done"),
+    box, step, size = layout.legend, _SMALL * 1.42, 7 * pixel
+    cells = (
+        ScreenRect(box.left + column * box.width / 2, box.top + row * step, box.width, step)
+        for row in count()
+        for column in (0, 1)
     )
-    for row, across, colour, text in pads:
-        canvas.rectangle("legend", place(row, across + 8), Level.TARGETS, (14 * pixel,) * 2, colour)
-        explain(row, across + 22, text)
-    explain(2, 112, "failed")
-    bold = [*cross(place(2, 98), 6 * pixel, palette.BAD), sample(3, _SAMPLE)]
-    bold += [sample(4, _SAMPLE, 0.4), sample(7, palette.INK, length=layout.cell / pixel)]
-    bold += [*canvas.dashed(sample(6, palette.POOR))]
-    bold += [*canvas.dashed(Line(place(6, 122), place(6, 122 + _KEY), palette.BAD))]
+
+    def entry(text: str, colour: Colour = _SAMPLE, width: float = _KEY) -> Line:
+        """Write the text in the next cell, and return a line across the room for its symbol."""
+        cell = next(cells)
+        words = cell._replace(left=cell.left + width + 6, top=cell.top + 2)
+        _write_rows(canvas, "legend", [(text, _SMALL, palette.INK)], words)
+        left, down = cell.left + _PADDING, cell.top + _PADDING + step / 2
+        return Line((*layout.at(left, down), 0.0), (*layout.at(left + width, down), 0.0), colour)
+
+    def middle(text: str) -> Point:
+        start, end, *_ = entry(text)
+        return (start[0] + end[0]) / 2, start[1], 0.0
+
+    canvas.disc("legend", robot := middle("robot"), size, _SAMPLE)
+    canvas.lines("legend", chevron(robot, 0.0, size, palette.WHITE), Level.ROBOTS + 1, 2)
+    canvas.disc("legend", middle("out of service"), size, palette.GREY)
+    for text, colour in ("target", palette.GREY), ("waiting", palette.POOR), ("done", palette.GOOD):
+        canvas.rectangle("legend", middle(text), Level.TARGETS, (2 * size, 2 * size), colour)
+    bold = cross(middle("failed"), 0.8 * size, palette.BAD)
+    fine = square(middle("later stop"), size, _SAMPLE) + house(middle("home"), size, _SAMPLE)
+    bold.append(entry("way to target"))
+    fine += canvas.dashed(entry("next target"))
+    bold.append(entry("likely target")._replace(opacity=0.4))
+    canvas.lines("legend", [entry("radio link", palette.GREY)], Level.LINES, 1.2)
+    fine += canvas.dashed(entry("lossy link", palette.POOR))
+    fine += canvas.dashed(entry("link down", palette.BAD))
+    bold.append(entry(f"{layout.cell:g} m", palette.INK, layout.cell / pixel))
     canvas.lines("legend", bold, Level.LINES, 3)
-    canvas.lines("legend", [sample(5, palette.GREY)], Level.LINES, 1.2)
-    lines = "a robot's way to its target", "z, while solving", "radio link", "lossy link"
-    for row, text in enumerate(lines, 3):
-        explain(row, _KEY + 8, text)
-    explain(6, 130 + _KEY, "link down")
-    explain(7, layout.cell / pixel + 8, f"{layout.cell:g} m")
+    canvas.lines("legend", fine, Level.LINES, 2)
     _background(canvas, "legend", box)
 
 

@@ -9,7 +9,7 @@ _WIDTH, _HEIGHT = 950, 800
 """Pixels of the view, in the window that rviz/fleet.rviz opens."""
 _MARGIN, _GUTTER = 40, 10
 _COLUMN, _STRIP = 290, 200
-_STATUS_HEIGHT = 130
+_STATUS_HEIGHT = 190
 _FIELD_OF_VIEW = math.radians(45)
 
 

@@ -2,19 +2,22 @@
 
 import math
 import time
+from collections.abc import Collection
 from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import TransformStamped
 from nav_msgs.msg import OccupancyGrid, Path
+from rclpy.exceptions import InvalidTopicNameException
 from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from glmm_matching.errors import BadMessageError, InputError
 from glmm_matching.maps.grid import load_map
+from glmm_matching.model.event import Event, EventKind
 from glmm_matching.model.limits import MAX_COORDINATE
 from glmm_matching.model.pose import Point, Pose
-from glmm_matching.model.status import Status
+from glmm_matching.model.status import State, Status
 from glmm_matching.network import codec
 from glmm_matching.network.edge import SILENCE_TIMEOUT
 from glmm_matching.ros.common import qos
@@ -23,6 +26,7 @@ from glmm_matching.ros.common.parameters import require_length
 from glmm_matching.ros.monitor.markers import MarkerCache, map_message
 from glmm_matching.ros.monitor.scene import SceneBuilder
 from glmm_matching.ros.monitor.settings import MonitorSettings
+from glmm_matching.ros.monitor.view import FleetView
 
 _PERIOD = 0.2
 _REST, _LONGEST_REST = 5, 1.5
@@ -32,6 +36,9 @@ _MAP_WAITS = 1.0, 5.0
 """Seconds after a reset of time to send the map again. RViz drops it once it sees that reset."""
 _PAUSE = 1.5
 """Real seconds without a step of simulated time that count as a pause."""
+_START_SECONDS = 30.0
+"""Real seconds for which a fleet that has not begun is shown as starting, and not as at fault."""
+_NOTICE_SECONDS, _MOST_NOTICES = 15.0, 3
 
 
 class MonitorNode(FleetNode):
@@ -43,12 +50,13 @@ class MonitorNode(FleetNode):
         _check(settings)
         self._markers = MarkerCache(settings.frame)
         self._is_watched = False
+        self._followed_paths: set[tuple[str, str]] = set()
         self._rests_until = 0.0
         self._last_step = self.now(), time.monotonic()
         self._map_dates: list[float] = []
         self._forget()
         topics = self.topics
-        self._view = self.create_publisher(MarkerArray, topics.of("markers"), qos.LATCHED)
+        self._marker_arrays = self.create_publisher(MarkerArray, topics.of("markers"), qos.LATCHED)
         if settings.map:
             self._floor_plan = map_message(load_map(settings.map), settings.frame)
             self._maps = self.create_publisher(OccupancyGrid, topics.of("map"), qos.LATCHED)
@@ -56,7 +64,7 @@ class MonitorNode(FleetNode):
         self.create_subscription(String, topics.of("status"), self._on_status, qos.LATCHED)
         self.create_subscription(TransformStamped, topics.of("poses"), self._on_pose, qos.REPEATED)
         # In real time, so that RViz's tick boxes work in a pause too.
-        self.create_timer(_PERIOD, self._draw, clock=self._wall)
+        self.create_timer(_PERIOD, self._draw, clock=self.steady_clock)
 
     def reset(self) -> None:
         self._forget()
@@ -69,17 +77,35 @@ class MonitorNode(FleetNode):
         self._status_at = -math.inf
         self._poses: dict[str, tuple[Pose, float]] = {}
         self._paths: dict[str, list[Point]] = {}
+        self._notices: dict[Event, float] = {}
+        self._starting_until = time.monotonic() + _START_SECONDS
 
     def _on_status(self, message: String) -> None:
         try:
-            self._status, self._status_at = codec.decode(message.data, Status), self.now()
+            status = codec.decode(message.data, Status)
         except BadMessageError as error:
             self.complain(f"{self.topics.of('status')}: dropped a message of the wrong {error}")
+            return
+        if status.fleet and self._settings.fleet not in ("", status.fleet):
+            return  # another fleet on this prefix, of which our own status warns
+        self._status, self._status_at = status, self.now()
+        if status.state is not State.WAITING:
+            self._starting_until = -math.inf
+
+    def _on_event(self, message: String) -> None:
+        try:
+            event = codec.decode_bare(message.data, Event)
+        except BadMessageError as error:
+            self.complain(f"{self.topics.of('events')}: dropped a message of the wrong {error}")
+            return
+        if event.event in (EventKind.REJECTED, EventKind.DROPPED):
+            others = [notice for notice in self._notices.items() if notice[0] != event]
+            self._notices = dict([*others, (event, time.monotonic())][-_MOST_NOTICES:])
 
     def _on_pose(self, message: TransformStamped) -> None:
         shift, turn = message.transform.translation, message.transform.rotation
         pose = Pose(shift.x, shift.y, shift.z, 2 * math.atan2(turn.z, turn.w))
-        if message.child_frame_id in self._settings.robots and _is_place(pose):
+        if message.child_frame_id in self._members() and _is_place(pose):
             self._poses[message.child_frame_id] = pose, self.now()
 
     def _on_path(self, robot: str, message: Path) -> None:
@@ -94,27 +120,51 @@ class MonitorNode(FleetNode):
         now = self.now()
         if now != self._last_step[0]:
             self._last_step = now, time.monotonic()
-        if time.monotonic() < self._rests_until or not self._view.get_subscription_count():
+        if time.monotonic() < self._rests_until or not self._marker_arrays.get_subscription_count():
             return
         if not self._is_watched:
             self._is_watched = True
-            self._follow_paths()
+            self.create_subscription(String, self.topics.of("events"), self._on_event, qos.EVERY)
             self._announce_frame()
-        oldest, began = now - SILENCE_TIMEOUT, time.thread_time()
-        poses = {name: pose for name, (pose, _) in self._poses.items()}
-        silent = {name for name, (_, at) in self._poses.items() if at <= oldest}
-        status = self._status if self._status_at > oldest else None
-        is_paused = time.monotonic() - self._last_step[1] > _PAUSE
-        scene = self._builder.build(status, poses, self._paths, silent, is_paused)
-        self._view.publish(self._markers.of(scene))
+        began = time.thread_time()
+        self._follow_paths()
+        self._marker_arrays.publish(self._markers.of(self._builder.build(self._view(now))))
         rest = _REST * (time.thread_time() - began)
         self._rests_until = time.monotonic() + min(rest, _LONGEST_REST)
 
+    def _view(self, now: float) -> FleetView:
+        oldest, wall = now - SILENCE_TIMEOUT, time.monotonic()
+        members = self._members()
+        poses = {name: heard for name, heard in self._poses.items() if name in members}
+        return FleetView(
+            status=self._status if self._status_at > oldest else None,
+            poses={name: pose for name, (pose, _) in poses.items()},
+            paths=self._paths,
+            silent={name for name, (_, at) in poses.items() if at <= oldest},
+            notices=[event for event, at in self._notices.items() if wall - at < _NOTICE_SECONDS],
+            is_starting=wall < self._starting_until,
+            is_paused=wall - self._last_step[1] > _PAUSE,
+        )
+
+    def _members(self) -> Collection[str]:
+        """Robots join and retire, so the status knows better than the scenario."""
+        return (
+            self._status.robots if self._status and self._status.robots else self._settings.robots
+        )
+
     def _follow_paths(self) -> None:
-        robots = self._settings.robots
-        for robot, namespace in zip(robots, self._settings.namespaces, strict=False):
+        namespaces = dict(zip(self._settings.robots, self._settings.namespaces, strict=False))
+        if self._status:
+            namespaces |= {n: r.namespace for n, r in self._status.robots.items() if r.namespace}
+        for robot, namespace in namespaces.items() - self._followed_paths:
+            self._followed_paths.add((robot, namespace))
             topic = self.topics.of(f"paths/{namespace}")
-            self.create_subscription(Path, topic, partial(self._on_path, robot), qos.LATCHED)
+            try:
+                self.create_subscription(Path, topic, partial(self._on_path, robot), qos.LATCHED)
+            except InvalidTopicNameException:
+                self.complain(
+                    f"the status gives {robot} the namespace {namespace!r}, which is none"
+                )
 
     def _announce_frame(self) -> None:
         """RViz warns of a fixed frame that tf has never heard of."""
@@ -132,6 +182,7 @@ def _check(settings: MonitorSettings) -> None:
     require_length("field", settings.field, 3)
     require_length("extent", settings.extent, 0, 2)
     require_length("namespaces", settings.namespaces, 0, len(settings.robots))
+    require_length("homes", settings.homes, 3 * len(settings.home_robots))
     if settings.field[2] <= 0:
         raise InputError(f"parameter 'field' must have a side above 0, got {settings.field[2]:g}")
     if len(settings.edges) % 2:

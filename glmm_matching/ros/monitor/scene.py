@@ -1,32 +1,32 @@
-"""Draws the fleet: its robots, targets, links and assignment."""
+"""Draws the fleet: its robots, homes, targets and labels, with the lines and the card."""
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from itertools import pairwise
 
 from glmm_matching import palette
-from glmm_matching.model.pose import Point, Pose
-from glmm_matching.model.status import Activity, Status
+from glmm_matching.model.pose import Point
+from glmm_matching.model.status import Status
+from glmm_matching.model.target import Target
 from glmm_matching.palette import Colour
 from glmm_matching.ros.common.topics import Topics
-from glmm_matching.ros.monitor import card, font, summary
-from glmm_matching.ros.monitor.canvas import Canvas, Level, Line, MarkerSpec, chevron, cross
+from glmm_matching.ros.monitor import card, font, lines
+from glmm_matching.ros.monitor.canvas import Canvas, Level, Line, MarkerSpec
 from glmm_matching.ros.monitor.labels import Label, LabelPlacer
 from glmm_matching.ros.monitor.layout import Layout
 from glmm_matching.ros.monitor.settings import MonitorSettings
+from glmm_matching.ros.monitor.summary import summarise
+from glmm_matching.ros.monitor.symbols import chevron, cross, house, square
+from glmm_matching.ros.monitor.view import OUT_OF_SERVICE, FleetView
 
 CROWD = 12
 """With more robots than this, things are drawn smaller."""
-_LOSSY = 0.15
 _MOST_LABELS = 120
-_LONGEST_LABEL = 9
+_LONGEST_NAME = 9
 """In units of its height."""
-
-Poses = Mapping[str, Pose]
-Paths = Mapping[str, Sequence[Point]]
 
 
 class SceneBuilder:
-    """Turns the status, the poses and the paths into all the shapes of one update of RViz."""
+    """Turns a `FleetView` into all the shapes of one update of RViz."""
 
     def __init__(self, settings: MonitorSettings) -> None:
         self._settings = settings
@@ -35,174 +35,131 @@ class SceneBuilder:
         self._radius = max(settings.radius, (7 if is_crowded else 9) * layout.pixel)
         self._reach = 1.3 * self._radius
         """Half the side of a target's square, on which a robot may stand. Labels keep off it."""
+        self._stroke = self._radius / layout.pixel / 4
         self._label_height = 15 if is_crowded else 18
         cards = [layout.area(box) for box in (layout.status, layout.trouble, layout.legend)]
         self._placer = LabelPlacer(self._label_height * layout.pixel, cards)
         self._colours = palette.of_robots(settings.robots)
-        self._places: dict[str, Point] = {}
-        """Of the targets, and of those that ended last, for which the status has only names."""
+        self._places: dict[str, tuple[Point, Point]] = {}
+        """The present and the last stop of each target, since the status only names ended ones."""
         static = Canvas(layout)
         card.draw_floor(static)
         card.draw_legend(static)
         self._static = static.shapes
 
-    def build(
-        self,
-        status: Status | None,
-        poses: Poses,
-        paths: Paths,
-        silent: Collection[str] = (),
-        is_paused: bool = False,
-    ) -> list[MarkerSpec]:
-        """A `silent` robot is drawn where it was last heard."""
+    def build(self, view: FleetView) -> list[MarkerSpec]:
+        settings = self._settings
         self._canvas = canvas = Canvas(self._layout)
         self._labels: list[tuple[Label, float, Colour]] = []
-        self._line_directions: dict[Hashable, complex] = {}
-        """By label, the direction in which a bold line leaves."""
-        if status:
-            words = summary.summarise(status, self._settings.cost_unit)
-        else:
-            words = summary.silence(Topics(self._settings.prefix).of("status"))
-        if is_paused:
-            words = words._replace(delays=("Simulated time stands still.", *words.delays))
-        card.draw_status(canvas, words)
-        card.draw_trouble(canvas, words)
-        self._robots(poses, {*silent, *(_out_of_fleet(status) if status else ())})
-        paths = {r: _ahead(paths[r], poses[r]) for r in paths if r in poses and r not in silent}
-        self._paths(paths)
-        if status:
-            self._targets(status)
-            self._links(status, poses)
-            self._matching(status, poses, paths)
-        self._names()
+        if joined := [name for name in (*view.robots, *view.poses) if name not in self._colours]:
+            self._colours = palette.of_robots(dict.fromkeys([*self._colours, *joined]))
+        text = summarise(view, settings.cost_unit, Topics(settings.prefix).of("status"))
+        card.draw_status(canvas, text)
+        card.draw_trouble(canvas, text)
+        self._draw_robots(view)
+        self._draw_homes(view)
+        if view.status:
+            self._draw_targets(view)
+            self._draw_ended(view.status, view)
+        ends = settings.edges
+        lines.draw_links(canvas, view, list(zip(ends[::2], ends[1::2], strict=True)))
+        lines.draw_shares(canvas, view, self._colours)
+        self._draw_labels(lines.draw_ways(canvas, view, self._colours))
         return self._static + canvas.shapes
 
-    def _robots(self, poses: Poses, greyed: Collection[str]) -> None:
-        noses = []
-        for name in filter(poses.__contains__, self._settings.robots):
-            pose = poses[name]
-            colour = palette.GREY if name in greyed else self._colours[name]
+    def _draw_robots(self, view: FleetView) -> None:
+        arrows = []
+        for name in filter(view.poses.__contains__, self._colours):
+            pose, robot = view.poses[name], view.robots.get(name)
+            is_out = name in view.silent or (robot and robot.state in OUT_OF_SERVICE)
+            colour = palette.GREY if is_out else self._colours[name]
             self._canvas.disc("robots", pose.position, self._radius, colour)
-            noses += chevron(pose.position, pose.heading, self._radius, palette.WHITE)
-            self._label("robot", name, name, pose.position, palette.darker(colour))
-        self._canvas.lines("robots", noses, Level.ROBOTS + 1, self._nose_width)
+            arrows += chevron(pose.position, pose.heading, self._radius, palette.WHITE)
+            charge, ink = "", palette.darker(colour)
+            if robot and robot.battery is not None:
+                charge = f" {robot.battery:.0%}"
+                if robot.battery < self._settings.battery_low:
+                    charge, ink = f"{charge} low", palette.BAD
+            self._label("robot", name, charge, pose.position, ink)
+        self._canvas.lines("robots", arrows, Level.ROBOTS + 1, self._stroke)
 
-    @property
-    def _nose_width(self) -> float:
-        return self._radius / self._layout.pixel / 4
+    def _draw_homes(self, view: FleetView) -> None:
+        homes, outlines = self._settings.homes, []
+        for index, name in enumerate(self._settings.home_robots):
+            if name in (view.robots or self._colours):
+                x, y, z = homes[3 * index : 3 * index + 3]
+                outlines += house((x, y, z), self._reach, self._colours[name])
+        self._canvas.lines("homes", outlines, Level.TARGETS, 2)
 
-    def _targets(self, status: Status) -> None:
-        reach, waiting = self._reach, summary.waiting_targets(status)
-        live = {target.name: target.position for target in status.targets if target.position}
+    def _draw_targets(self, view: FleetView) -> None:
+        owners = {robot.next: name for name, robot in view.robots.items()}
+        owners |= {robot.target: name for name, robot in view.robots.items()}
+        arrows: list[Line] = []
+        later: list[Line] = []
+        side = 2 * self._reach
+        for target in view.targets:
+            stops = view.stops_ahead.get(target.name, ())
+            if not (places := [stop.position for stop in stops if stop.position]):
+                continue
+            fill = palette.POOR if target.name in view.waiting else palette.GREY
+            self._canvas.rectangle("targets", places[0], Level.TARGETS, (side, side), fill)
+            if stops[0].heading is not None:
+                arrows += chevron(places[0], stops[0].heading, self._reach, palette.INK)
+            colour = self._colours.get(owners.get(target.name, ""), fill)
+            for start, end in pairwise(places):
+                later += [Line(start, end, colour, 0.5), *square(end, self._radius, colour)]
+            self._label("target", target.name, _suffix(target, len(stops)), places[0], palette.INK)
+        if arrows:
+            self._canvas.lines("targets", arrows, Level.LINES + 0.3, self._stroke)
+        self._canvas.lines("stops", later, Level.LINKS, 1.5)
+
+    def _draw_ended(self, status: Status, view: FleetView) -> None:
+        """Mark where targets were done or given up, for as long as the status names them."""
+        live = {
+            name: (stops[0].position, stops[-1].position)
+            for name, stops in view.stops_ahead.items()
+            if stops[0].position and stops[-1].position
+        }
         ended = {
-            name: place
-            for name, place in self._places.items()
+            name: places
+            for name, places in self._places.items()
             if name not in live and (name in status.done or name in status.failed)
         }
-        self._places, marks = ended | live, []
-        for target in status.targets:
-            if place := target.position:
-                colour = palette.POOR if target.name in waiting else palette.GREY
-                self._canvas.rectangle(
-                    "targets", place, Level.TARGETS, (2 * reach, 2 * reach), colour
-                )
-                if target.heading is not None:
-                    marks += chevron(place, target.heading, reach, palette.INK)
-                demand = f" x{target.demand}" if target.demand > 1 else ""
-                self._label("target", target.name, target.name + demand, place, palette.INK)
-        for name, place in ended.items():
+        self._places, crosses, sides = ended | live, [], (self._reach, self._reach)
+        for name, (present, last) in ended.items():
             if name in status.failed:
-                marks += cross(place, self._radius, palette.BAD)
-                self._label("target", name, name, place, palette.BAD)
+                crosses += cross(present, self._radius, palette.BAD)
+                self._label("target", name, "", present, palette.BAD)
             else:
-                self._canvas.rectangle("targets", place, Level.CARD, (reach, reach), palette.GOOD)
-        if marks:
-            self._canvas.lines("targets", marks, Level.LINES + 0.3, self._nose_width)
+                self._canvas.rectangle("targets", last, Level.CARD, sides, palette.GOOD)
+        if crosses:
+            self._canvas.lines("targets", crosses, Level.LINES + 0.3, self._stroke)
 
-    def _links(self, status: Status, poses: Poses) -> None:
-        ends = self._settings.edges
-        links: list[Line] = []
-        weak: list[Line] = []
-        for a, b in zip(ends[::2], ends[1::2], strict=True):
-            if a in poses and b in poses:
-                links.append(Line(poses[a].position, poses[b].position, palette.GREY))
-                loss = max(status.links.get(p, {}).get(q, 1.0) for p, q in ((a, b), (b, a)))
-                if loss > _LOSSY:
-                    colour = palette.BAD if loss == 1 else palette.POOR
-                    weak += self._canvas.dashed(links[-1]._replace(colour=colour))
-        self._canvas.lines("links", links, Level.LINKS - 0.3, 1)
-        self._canvas.lines("weak links", weak, Level.LINKS, 2)
-
-    def _matching(self, status: Status, poses: Poses, paths: Paths) -> None:
-        direct: list[Line] = []
-        beside_path: list[Line] = []
-        shares: list[Line] = []
-        places = {target.name: target.position for target in status.targets if target.position}
-        for robot, row in status.pairs.items():
-            for target, share in row.items():
-                if robot in poses and target in places:
-                    line = Line(poses[robot].position, places[target], self._colours[robot])
-                    if not status.best.certified:
-                        shares.append(line._replace(opacity=min(max(share, 0.0), 1.0)))
-                        continue
-                    way = paths.get(robot, ())
-                    if way:
-                        beside_path.append(line._replace(opacity=0.3))
-                    else:
-                        direct.append(line)
-                        way = line.start, line.end
-                    self._line_directions["robot", robot] = _step(way[0], way[1])
-                    self._line_directions["target", target] = _step(way[-1], way[-2])
-        self._canvas.lines("shares", shares, Level.LINES, 3)
-        self._canvas.lines("matching", direct, Level.LINES, 4)
-        self._canvas.lines("matching", beside_path, Level.LINKS, 1.2)
-
-    def _paths(self, paths: Paths) -> None:
-        lines = [
-            Line(start, end, self._colours[robot])
-            for robot, path in paths.items()
-            for start, end in pairwise(path)
-        ]
-        self._canvas.lines("paths", lines, Level.LINES, 3)
-
-    def _label(self, kind: str, name: str, text: str, at: Point, colour: Colour) -> None:
+    def _label(self, kind: str, name: str, suffix: str, at: Point, colour: Colour) -> None:
         if len(self._labels) == _MOST_LABELS:
             return
-        text = font.shortened(font.to_ascii(text), _LONGEST_LABEL)
+        text = font.shortened(font.to_ascii(name), _LONGEST_NAME) + suffix
         self._labels.append((Label((kind, name), text, at[0], at[1], self._reach), at[2], colour))
 
-    def _names(self) -> None:
-        labels = [
-            each._replace(line_direction=self._line_directions.get(each.key, 0j))
-            for each, *_ in self._labels
-        ]
-        spots, leads = self._placer.place(labels), []
+    def _draw_labels(self, directions: Mapping[Hashable, complex]) -> None:
+        positions = self._placer.place(
+            [
+                each._replace(line_direction=directions.get(each.key, 0j))
+                for each, *_ in self._labels
+            ]
+        )
+        leader_lines = []
         for label, z, colour in self._labels:
-            if spot := spots.get(label.key):
-                place = spot.x, spot.y, z
+            if position := positions.get(label.key):
+                place = position.x, position.y, z
                 self._canvas.write("names", label.text, place, self._label_height, colour)
-                if spot.needs_leader_line:
-                    leads.append(Line((label.x, label.y, z), place, colour, 0.4))
-        self._canvas.lines("names", leads, Level.LINKS, 1)
+                if position.needs_leader_line:
+                    leader_lines.append(Line((label.x, label.y, z), place, colour, 0.4))
+        self._canvas.lines("names", leader_lines, Level.LINKS, 1)
 
 
-def _ahead(path: Sequence[Point], pose: Pose) -> Sequence[Point]:
-    """Return what is left of a path: from the robot to the end of the nearest leg, and on."""
-
-    def distance(leg: int) -> float:
-        along, aside = _step(path[leg], path[leg + 1]), _step(path[leg], pose.position)
-        share = min(max((aside / along).real, 0.0), 1.0) if along else 0.0
-        return abs(aside - share * along)
-
-    if len(path) < 2:
-        return ()
-    return [pose.position, *path[min(range(len(path) - 1), key=distance) + 1 :]]
-
-
-def _step(start: Point, end: Point) -> complex:
-    return complex(end[0] - start[0], end[1] - start[1])
-
-
-def _out_of_fleet(status: Status) -> list[str]:
-    out = Activity.ABSENT, Activity.UNAVAILABLE
-    return [name for name, robot in status.robots.items() if robot.state in out]
+def _suffix(target: Target, stops_left: int) -> str:
+    """Return what follows a target's name: its team's size, and which of its stops this is."""
+    count = len(target.stops)
+    team = f" x{target.demand}" if target.demand > 1 else ""
+    return team + (f" {count - stops_left + 1}/{count}" if count > 1 else "")

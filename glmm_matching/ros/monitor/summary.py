@@ -1,16 +1,19 @@
-"""The fleet's status, in a few words."""
+"""The fleet's status in an operator's words."""
 
+import math
+from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from glmm_matching.model.event import Event, EventKind
 from glmm_matching.model.status import Activity, State, Status
+from glmm_matching.ros.monitor.view import OUT_OF_SERVICE, FleetView
 
 _MOST_NAMES = 4
 _TITLES = {
     State.WAITING: "Waiting for the fleet",
-    State.SOLVING: "Solving",
     State.SPLIT: "The fleet is split",
-    State.OVERDUE: "Solving, past the time-out",
+    State.OVERDUE: "A decision is overdue",
 }
 
 
@@ -18,73 +21,113 @@ class CardText(NamedTuple):
     """What the card says."""
 
     title: str
-    proof: str
-    """The state, the cost and the gap."""
     facts: tuple[str, ...] = ()
     faults: tuple[str, ...] = ()
-    delays: tuple[str, ...] = ()
-    """Why targets wait, which may be no fault."""
+    """What is missing or has failed, in red."""
+    warnings: tuple[str, ...] = ()
+    """What is amiss though the fleet goes on, in amber."""
+    notes: tuple[str, ...] = ()
+    """What is waited for in the normal course of things, in black."""
     is_finished: bool = False
 
 
-def silence(topic: str) -> CardText:
-    return CardText("No matcher", "", faults=(f"Nothing is heard on {topic}.",))
-
-
-def summarise(status: Status, cost_unit: str) -> CardText:
-    waiting = waiting_targets(status)
-    counts = f"{status.done_count} done, {status.failed_count} failed, {len(waiting)} waiting"
-    host = (f"matcher on {status.matcher}",) if status.matcher else ()
-    title, is_finished = _title(status)
+def summarise(view: FleetView, cost_unit: str, status_topic: str) -> CardText:
+    status = view.status
+    notices = tuple(map(_notice, reversed(view.notices)))
+    warnings = status.warnings if status else ()
+    pause = ("Simulated time stands still.",) if view.is_paused else ()
+    if view.is_starting:
+        awaited = status.awaited if status else ()
+        return CardText(
+            "Starting", ("The robots are connecting.",), notices, warnings, pause + awaited
+        )
+    if status is None:
+        silence = f"Nothing is heard on {status_topic}."
+        return CardText("No word from the fleet", (), (*notices, silence), (), pause)
     out = {
         name: f"{robot.state.value}: {robot.reason}".removesuffix(": ")
         for name, robot in status.robots.items()
-        if robot.state in (Activity.ABSENT, Activity.UNAVAILABLE)
+        if robot.state in OUT_OF_SERVICE
         and not (robot.reason and any(robot.reason in words for words in status.awaited))
     }
+    held_up = {
+        name: f"{robot.state.value}: {robot.reason}"
+        for name, robot in status.robots.items()
+        if robot.reason and robot.state not in OUT_OF_SERVICE
+    }
     failed = {name: f"failed: {reason}" for name, reason in reversed(status.failed.items())}
+    waiting = {name: f"waiting: {why}".removesuffix(": ") for name, why in view.waiting.items()}
+    title, is_finished = _title(status)
     return CardText(
         title,
-        _proof(status, f" {cost_unit}".rstrip()),
-        (f"targets: {counts}", *host),
-        (*status.awaited, *_grouped(out), *_grouped(failed)),
-        _grouped({name: f"waiting: {why}".removesuffix(": ") for name, why in waiting.items()}),
+        (*_decision(status, f" {cost_unit}".rstrip()), *_counts(status, len(waiting))),
+        (*notices, *status.awaited, *_grouped(out), *_grouped(failed)),
+        warnings,
+        (*pause, *_grouped(held_up), *_grouped(waiting)),
         is_finished,
     )
 
 
-def waiting_targets(status: Status) -> dict[str, str]:
-    """Return the targets that lack robots, each with the reason if one is known."""
-    unserved = status.best.unserved if status.best.certified else ()
-    return {t.name: "" for t in status.targets if t.name in unserved} | status.waiting
+def _notice(event: Event) -> str:
+    verb = "Refused" if event.event is EventKind.REJECTED else event.event.value.capitalize()
+    is_named = not event.target or f"'{event.target}'" in event.reason
+    return f"{verb}: {event.reason}" if is_named else f"{verb} {event.target}: {event.reason}"
 
 
 def _title(status: Status) -> tuple[str, bool]:
+    """Return the headline, and whether all that was asked for is achieved."""
     if status.state in _TITLES:
         return _TITLES[status.state], False
     if not status.targets:
         is_done = status.done_count > 0 and not status.failed_count
         return "All targets are done" if is_done else "No targets are left", is_done
     live = {target.name for target in status.targets}
-    sent = {robot: target for robot, target in status.best.assignment.items() if target in live}
-    arrived = sum(
-        robot.state is Activity.ARRIVED and robot.target == sent.get(name, "")
-        for name, robot in status.robots.items()
-    )
-    if not sent:
-        return "No robot has a target", False
-    if arrived == len(sent) and not (waiting_targets(status) or status.failed_count):
+    busy = [r for r in status.robots.values() if r.target in live and r.state not in OUT_OF_SERVICE]
+    if not busy:
+        return "Deciding" if status.state is State.SOLVING else "No robot has a target", False
+    if any(target.dwell is not None for target in status.targets):
+        return f"{len(busy)} of {len(status.robots)} robots at work", False
+    arrived = sum(robot.state is Activity.ARRIVED for robot in busy)
+    is_settled = status.state is State.CERTIFIED and not (status.waiting or status.failed_count)
+    if arrived == sum(target.demand for target in status.targets) and is_settled:
         return "The fleet has arrived", True
-    return f"{arrived} of {len(sent)} arrived", False
+    return f"{arrived} of {len(busy)} arrived", False
 
 
-def _proof(status: Status, unit: str) -> str:
+def _decision(status: Status, unit: str) -> tuple[str, ...]:
+    """Say what the assignment costs and how good it is, never better than is proven."""
     cost, gap = status.best.cost, status.best.gap
-    if cost is None or gap is None:
-        return f"{status.state.value}, no matching yet"
+    if not status.best.certified or cost is None or gap is None:
+        is_deciding = status.state in (State.SOLVING, State.OVERDUE)
+        return ("deciding who goes where",) if is_deciding else ()
+    if not any(status.best.assignment.values()):
+        return ()
     digits = ".0f" if 1e3 <= abs(cost) < 1e9 else ".4g"
-    bound = "< 0.001" if gap < 0.001 and abs(cost) >= 1 else f"{gap:.2g}"
-    return f"{status.state.value}, cost {cost:{digits}}{unit}, gap {bound}{unit}"
+    if 0 <= 2 * gap < cost:
+        bound = f"{_rounded_up(100 * gap / (cost - gap), 0.1):g}%"
+    else:
+        bound = f"{_rounded_up(gap, 0.001):g}{unit}"
+    return f"certified, cost {cost:{digits}}{unit}", f"within {bound} of the best possible"
+
+
+def _rounded_up(value: float, least: float) -> float:
+    """Round up to two digits, and to at least `least`."""
+    if value <= least:
+        return least
+    step = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return math.ceil(value / step) * step
+
+
+def _counts(status: Status, waiting: int) -> list[str]:
+    states = Counter(robot.state for robot in status.robots.values())
+    robots = {state.value: states[state] for state in Activity}
+    targets = {"done": status.done_count, "failed": status.failed_count, "waiting": waiting}
+    lines = [
+        f"{what}: " + ", ".join(f"{count} {word}" for word, count in counts.items() if count)
+        for what, counts in (("robots", robots), ("targets", targets))
+        if any(counts.values())
+    ]
+    return lines + ([f"matcher on {status.matcher}"] if status.matcher else [])
 
 
 def _grouped(reasons: Mapping[str, str]) -> tuple[str, ...]:

@@ -1,5 +1,7 @@
 """The monitor node's map and paths."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -10,9 +12,13 @@ from geometry_msgs.msg import PoseStamped, TransformStamped
 from nav_msgs.msg import OccupancyGrid, Path
 from rig import Rig, pose_at
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from glmm_matching.maps.grid import OCCUPIED, Grid, load_map
+from glmm_matching.model.event import Event, EventKind
+from glmm_matching.model.status import Activity, Result, RobotStatus, State, Status
+from glmm_matching.network import codec
 from glmm_matching.ros.bringup.spec import NodeSpec
 from glmm_matching.ros.common import qos
 from glmm_matching.ros.monitor.markers import map_message
@@ -33,10 +39,44 @@ def test_the_map_and_the_paths_are_shown_and_nav2s_map_is_left_alone(rig):
         return [(p.x, p.y) for m in views[-1].markers if m.ns == "paths" for p in m.points]
 
     rig.wait(lambda: maps and views and drawn() == [(0, 0), (1, 0), (1, 0), (1, 2)])
-    assert any(marker.text.startswith("No matcher") for marker in views[-1].markers)
+    assert any(marker.text.startswith("Starting") for marker in views[-1].markers)
     cells = np.reshape(maps[0].data, (maps[0].info.height, maps[0].info.width))
     assert np.array_equal(cells, load_map(scenario.map).cells)
     assert rig.probe.count_publishers("/map") == 0
+
+
+def test_robots_join_and_retire_and_a_refusal_is_shown(rig):
+    scenario = load_scenario(share_path("config/warehouse.yaml"))
+    rig.start(NodeSpec("monitor", "glmm", monitor_settings(scenario)))
+    views = rig.record(MarkerArray, "/glmm/markers")
+
+    def shown(layer):
+        return (
+            [m for m in views[-1].markers if m.ns == layer and m.action == m.ADD] if views else []
+        )
+
+    def names():
+        return {marker.text for marker in shown("names")} - {""}
+
+    for name in ("cart", "guest", "stranger"):
+        rig.repeat("/glmm/poses", TransformStamped(child_frame_id=name))
+    rig.wait(lambda: names() == {"cart"})
+    robots = {
+        name: RobotStatus(Activity.IDLE, namespace=namespace)
+        for name, namespace in (("guest", "site/guest"), ("typo", "no such"))
+    }
+    status = Status(State.CERTIFIED, (), (), 1, (), Result(), {}, {}, robots=robots)
+    foreign = replace(status, fleet="next_door", robots={"stranger": robots["guest"]})
+    rig.repeat("/glmm/status", String(data=codec.encode(foreign)), qos.LATCHED)
+    rig.repeat("/glmm/status", String(data=codec.encode(status)), qos.LATCHED)
+    path = Path(poses=[PoseStamped(pose=pose_at(x, 0)) for x in (0, 1)])
+    rig.publish("/glmm/paths/site/guest", path, qos.LATCHED)
+    rig.wait(lambda: names() == {"guest"} and shown("paths")[0].points)
+
+    refusal = Event(EventKind.REJECTED, None, None, "in a wall")
+    rig.publish("/glmm/events", String(data=codec.encode_bare(refusal)))
+    rig.wait(lambda: any("Refused: in a wall" in marker.text for marker in shown("trouble")))
+    assert not any(marker.text == "stranger" for view in views for marker in view.markers)
 
 
 def test_the_map_is_sent_again_when_time_starts_afresh(domain, programs):
