@@ -14,6 +14,7 @@ from glmm_matching.ros.monitor.settings import MonitorSettings
 from glmm_matching.ros.pads.settings import PadsSettings
 from glmm_matching.ros.relay.settings import RelaySettings
 from glmm_matching.ros.simulator.settings import SimulatorSettings
+from glmm_matching.ros.watchdog.settings import WatchdogSettings
 
 GROUPS = {
     "Every node": FleetSettings,
@@ -27,6 +28,7 @@ GROUPS = {
     "`pads`": PadsSettings,
     "`relay`": RelaySettings,
     "`simulator`": SimulatorSettings,
+    "`watchdog`": WatchdogSettings,
 }
 INTRODUCTION = """# Node parameters
 

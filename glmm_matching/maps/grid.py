@@ -6,7 +6,7 @@ import math
 import warnings
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +27,7 @@ MAX_CELLS = 8000 * 8000
 _KEYS = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
 """Pillow's PPM includes PGM."""
+_SUFFIXES = (".pgm", ".ppm", ".png", ".bmp", ".jpg", ".jpeg", ".tif", ".tiff", ".gif")
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,11 +110,29 @@ def load_map(path: str | Path) -> Grid:
         stat = image.stat()
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)
-        raise keys["image"].error(f"the image {image} cannot be read: {cause}") from error
+        cure = _cure(path, keys["image"].text("image"))
+        raise keys["image"].error(f"the image {image} cannot be read: {cause}{cure}") from error
     if not image.is_file():
         raise keys["image"].error(f"the image {image} is not a file")
     version = stat.st_mtime_ns, stat.st_size
     return _grid(image.resolve(), version, resolution, (x, y, yaw), *_occupancies(keys))
+
+
+def _cure(map_file: Path, written: str) -> str:
+    """Point to an image beside the map file, for a map that was moved or renamed."""
+    wanted = PureWindowsPath(written.lower())  # it takes either kind of slash
+    try:
+        images = sorted(f for f in map_file.parent.iterdir() if f.suffix.lower() in _SUFFIXES)
+    except OSError:
+        images = []
+    found = [image for image in images if image.name.lower() == wanted.name]
+    found += [
+        image for image in images if image.stem.lower() in (wanted.stem, map_file.stem.lower())
+    ]
+    if not found:
+        return "; put the image beside the map file, and give its name alone"
+    name = found[0].name
+    return f"; {name} lies beside the map file, so write 'image: {name}' if that is the one"
 
 
 def _occupancies(keys: dict[str, Value]) -> tuple[bytes, bool]:

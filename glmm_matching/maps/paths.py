@@ -14,8 +14,11 @@ def robot_radius(scenario: Scenario) -> float:
     return scenario.drive.radius or DEFAULT_RADIUS
 
 
-def planner_for(scenario: Scenario) -> Planner | None:
-    return Planner(load_map(scenario.map), robot_radius(scenario)) if scenario.map else None
+def planner_for(scenario: Scenario, has_follower: bool = False) -> Planner | None:
+    if not scenario.map:
+        return None
+    tolerance = scenario.drive.tolerance if has_follower else None
+    return Planner(load_map(scenario.map), robot_radius(scenario), tolerance)
 
 
 def paths_for(scenario: Scenario, goals: Mapping[str, Point]) -> dict[str, list[list[float]]]:

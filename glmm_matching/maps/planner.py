@@ -15,7 +15,9 @@ from glmm_matching.maps.clearance import Clearance, as_pairs, clearance_of, half
 from glmm_matching.maps.grid import Grid, Points
 from glmm_matching.maps.roadmap import Indices, Roadmap
 from glmm_matching.maps.search import Search
+from glmm_matching.maps.standing import too_near_a_wall
 from glmm_matching.maps.ways import Ways
+from glmm_matching.model.target import Target
 
 Place = Sequence[float]
 """x, y and maybe z, which is ignored."""
@@ -39,10 +41,17 @@ def later(work: Callable[[], Result]) -> "Future[Result]":
 
 
 class Planner:
-    """Cheap to make. The first search builds a roadmap, which equal planners share."""
+    """Finds a round robot's ways. Its first search builds a roadmap, which equal planners share."""
 
-    def __init__(self, grid: Grid, radius: float) -> None:
-        self.grid, self.radius = grid, radius
+    def __init__(self, grid: Grid, radius: float, tolerance: float | None = None) -> None:
+        """With a `tolerance`, the robot has the follower, and must stand that near to its goals."""
+        self.grid, self.radius, self._tolerance = grid, radius, tolerance
+
+    def out_of_reach(self, target: Target) -> str:
+        """Say why the robot could not arrive at the target, even with a way to it, if so."""
+        if self._tolerance is None:
+            return ""
+        return too_near_a_wall(self.grid, self.radius, self._tolerance, target)
 
     def lengths(self, start: Place, goals: Sequence[Place]) -> Array:
         """Return the length of the way to each goal, or inf where there is none."""

@@ -27,6 +27,8 @@ _ROW = 1 << 24
 
 
 class _Lattice(NamedTuple):
+    """The points of one pitch at which a robot fits."""
+
     stride: int
     keys: Indices
     """Sorted."""
@@ -34,6 +36,8 @@ class _Lattice(NamedTuple):
 
 
 class Roadmap:
+    """The points at which a robot of one radius fits, and the clear legs between them."""
+
     def __init__(self, clearance: Clearance, radius: float) -> None:
         self._clearance, self._radius = clearance, radius
         self.pitch = clearance.pitch * clearance.grid.resolution

@@ -43,6 +43,8 @@ class _Strip:
 
 
 class Search:
+    """Dijkstra's search over a roadmap, done in strips so that no step takes long."""
+
     def __init__(self, roadmap: Roadmap) -> None:
         self._count = count = len(roadmap.points)
         self._strips = [

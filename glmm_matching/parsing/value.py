@@ -90,7 +90,9 @@ class Value:
 
     def name(self, what: str = "a name") -> str:
         if self.value is None:
-            raise self.error(f"{what} is missing (in YAML, the word null needs quotes)")
+            is_cell = ", column " in self.place
+            hint = "the cell is empty" if is_cell else "in YAML, the word null needs quotes"
+            raise self.error(f"{what} is missing ({hint})")
         name = unicodedata.normalize("NFC", self.text(what).strip())
         if not 0 < len(name) <= MAX_NAME_LENGTH or not _JOINERS.sub(" ", name).isprintable():
             raise self._unexpected(what, f"1 to {MAX_NAME_LENGTH} printable characters")

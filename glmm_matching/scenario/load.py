@@ -15,6 +15,7 @@ from glmm_matching.scenario import checks, places, ros_names, settings, waypoint
 from glmm_matching.scenario.csv.costs import read_matrix
 from glmm_matching.scenario.csv.places import read_table
 from glmm_matching.scenario.foreign import refuse_other_yaml
+from glmm_matching.scenario.heights import question_heights
 from glmm_matching.scenario.matrix import Matrix
 from glmm_matching.scenario.places import read_robot, read_target, require_unique
 
@@ -80,6 +81,7 @@ def _read(document: Value, folder: Path, source: str) -> Scenario:
     target_entries = _listed(fields["targets"], "target", folder, limits.MAX_TARGETS)
     targets = [read_target(entry, not has_costs) for entry in target_entries]
     require_unique(target_entries, [target.name for target in targets], "target name")
+    question_heights(robot_entries + target_entries)
 
     robots = _with_forbidden(robots, targets, fields.get("forbidden", nothing))
     if has_costs:
@@ -116,9 +118,9 @@ def _check_version(document: Value) -> None:
 
 def _listed(entry: Value, kind: str, folder: Path, limit: int) -> list[Value]:
     if not isinstance(entry.value, str):
-        entries = _in_yaml(entry, f"{kind}s")
+        entries = _in_yaml(entry, kind)
     elif (path := _beside(folder, entry)).suffix.lower() in _YAML_SUFFIXES:
-        entries = _in_own_file(read_yaml(path), f"{kind}s")
+        entries = _in_own_file(read_yaml(path), kind)
     else:
         entries = read_table(path, kind)
     if len(entries) > limit:
@@ -126,18 +128,18 @@ def _listed(entry: Value, kind: str, folder: Path, limit: int) -> list[Value]:
     return entries
 
 
-def _in_own_file(document: Value, what: str) -> list[Value]:
+def _in_own_file(document: Value, kind: str) -> list[Value]:
     fields = document.value if isinstance(document.value, dict) else {}
     if "waypoints" not in fields:
         refuse_other_yaml(document)
-    return _in_yaml(fields.get(what, document), what)
+    return _in_yaml(fields.get(f"{kind}s", document), kind)
 
 
-def _in_yaml(entry: Value, what: str) -> list[Value]:
+def _in_yaml(entry: Value, kind: str) -> list[Value]:
     if isinstance(entry.value, dict) and "waypoints" in entry.value:
         saved = entry.mapping("a file of waypoints", ("waypoints",), required=("waypoints",))
-        return [waypoints.as_place(item) for item in places.listed(saved["waypoints"], what)]
-    return places.listed(entry, what)
+        return waypoints.read_waypoints(saved["waypoints"], kind)
+    return places.listed(entry, f"{kind}s")
 
 
 def _beside(folder: Path, entry: Value) -> Path:

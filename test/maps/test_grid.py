@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from floors import two_rooms, write_map
 from PIL import Image
+from sheets import warns
 
 from glmm_matching.errors import InputError
 from glmm_matching.maps.grid import Grid, load_map
@@ -126,3 +127,19 @@ def test_a_plot_shows_the_walls_and_the_way_around_them():
     assert walls.get_array().shape == (140, 200)
     assert way[[0, -1]].tolist() == [[2.8, 6.2], [4.0, 6.2]]
     assert way[:, 1].min() < 4
+
+
+def test_a_turned_map_gets_a_warning_and_its_true_corners(tmp_path):
+    path = write_map(
+        tmp_path, image([255] * 4, [255] * 4), resolution=1, origin=[0, 0, math.pi / 4]
+    )
+    corners = r"corners \(0.00, 0.00\), \(2.83, 2.83\), \(1.41, 4.24\), \(-1.41, 1.41\)"
+    with warns("Nav2's costmap and AMCL ignore it"), pytest.raises(InputError, match=corners):
+        load_scenario({"map": str(path), "robots": {"a": [2, 1]}, "targets": []})
+
+
+@pytest.mark.parametrize("written", ["/home/kim/hall.png", "C:\\maps\\Hall.png", "hall.pgm"])
+def test_a_missing_image_is_sought_beside_the_map_file(tmp_path, written):
+    image([255]).save(tmp_path / "hall.png")
+    with pytest.raises(InputError, match=r"beside the map file, so write 'image: hall\.png'"):
+        load_map(write_map(tmp_path, None, image=written))

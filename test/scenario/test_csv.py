@@ -171,3 +171,18 @@ def test_a_named_matrix_may_come_in_any_order_and_letter_case(saved):
 def test_what_is_wrong_or_ambiguous_is_named(saved, read, text, message):
     with pytest.raises(InputError, match=rf"sheet\.csv.*{re.escape(message)}"):
         read(saved(text))
+
+
+@pytest.mark.parametrize("units", [",s,s", "unit,[min],[min]", "-,(EUR),(EUR)", ",sec,seconds"])
+def test_a_row_of_units_below_a_header_of_targets_is_skipped(tmp_path, units):
+    path = save(tmp_path, f"robot,bay,door\n{units}\na,7,3\nb,4,9\n")
+    assert costs_in(path) == {"a": {"bay": 7, "door": 3}, "b": {"bay": 4, "door": 9}}
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [(",m,km", "the costs are in km and m"), (",1,2", r"a name is missing \(the cell is empty")],
+)
+def test_mixed_units_and_a_missing_name_are_refused(tmp_path, row, cause):
+    with pytest.raises(InputError, match=rf"sheet.csv:2.*{cause}"):
+        costs_in(save(tmp_path, f"robot,bay,door\n{row}\na,7,3\n"))

@@ -8,7 +8,7 @@ import pytest
 from glmm_matching.errors import InputError
 from glmm_matching.model.edit import Edit
 from glmm_matching.model.target import Target
-from glmm_matching.scenario.edit import read_edit
+from glmm_matching.scenario.edit import EditError, read_edit
 
 
 def test_yaml_and_json_mean_the_same():
@@ -52,3 +52,31 @@ def test_a_file_is_never_read(tmp_path):
 def test_a_bad_edit_is_refused_with_its_cause(text, cause):
     with pytest.raises(InputError, match=rf"^edit.*{re.escape(cause)}"):
         read_edit(text)
+
+
+def test_a_change_keeps_what_it_does_not_name_and_null_resets():
+    old = Target("a", (1, 2, 0), heading=1, dwell=5, priority=3)
+    edit = read_edit("{change: {a: {x: 4, y: 4, heading: null}}, retire: [r2], id: 17}")
+    assert edit.change[0].applied_to(old) == Target("a", (4, 4, 0), dwell=5, priority=3)
+    assert (edit.retire, edit.id) == (("r2",), "17")
+    (work,) = read_edit("change: [{name: a, work: load}]").change
+    assert [work.applied_to(t).dwell for t in (old, Target("a", None))] == [5, 0]
+
+
+@pytest.mark.parametrize(
+    ("text", "target", "label"),
+    [
+        ("{add: [{name: bay, positon: [3, 1]}], id: e1}", "bay", "e1"),
+        ("{add: [{x: 1, y: 1}, {ID: bay, x: 1}]}", "bay", ""),
+        ("{add: {bay: {dwel: 1}}, Id: e2}", "bay", "e2"),
+        ("{add: {name: bay, position: [1, 2]}}", "bay", ""),
+        ("{change: [{name: bay}], id: [e3]}", "bay", ""),
+        ("{remove: bay, id: e4}", "bay", "e4"),
+        ("{retire: [r1, r1], id: e5}", None, "e5"),
+        ("{add: [{name: bay", None, ""),
+    ],
+)
+def test_a_refusal_carries_the_name_and_the_id_that_could_be_read(text, target, label):
+    with pytest.raises(EditError) as caught:
+        read_edit(text)
+    assert (caught.value.target, caught.value.id) == (target, label)

@@ -38,6 +38,7 @@ class AgentSettings(RobotSettings, MemberSettings):
     goal_tolerance: float = parameter(
         Drive.tolerance, "Metres from a goal that count as arrived.", POSITIVE
     )
+    follower: bool = parameter(False, "It has the follower, so takes no target too near a wall.")
     range: float = parameter(math.inf, "The highest cost that the robot takes.", (0, math.inf))
     robot_keys: str = parameter("", "Its other keys, as YAML: `{capabilities: [lift]}`.")
     forbidden: Names = parameter((), "Targets that it must not take.")
@@ -67,6 +68,7 @@ def agent_settings(
         radius=scenario.drive.radius or DEFAULT_RADIUS,
         speed=scenario.drive.speed or DEFAULT_SPEED,
         goal_tolerance=scenario.drive.tolerance,
+        follower=wiring.follower,
         range=own.range,
         robot_keys=as_text(other_keys) if other_keys else "",
         forbidden=tuple(sorted(own.forbidden)),
@@ -93,7 +95,7 @@ def robot_of(settings: AgentSettings, identity: RobotSpec) -> RobotSpec:
         range=s.range,
         forbidden=frozenset(s.forbidden),
         costs=costs if s.fixed_costs or costs else None,
-        wiring=Wiring(cost_topic=s.cost_topic, battery_topic=s.battery_topic),
+        wiring=Wiring(cost_topic=s.cost_topic, battery_topic=s.battery_topic, follower=s.follower),
         **keys_in("robot_keys", s.robot_keys, RobotSpec, _OWN_PARAMETERS),
     )
 

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from glmm_matching.errors import InputError
 from glmm_matching.model.limits import MAX_ROBOTS, MAX_TARGETS
-from glmm_matching.parsing.numerals import counts_up, is_index, is_name, is_numeric
+from glmm_matching.parsing.numerals import counts_up, is_index, is_name, is_numeric, split_unit
+from glmm_matching.parsing.units import is_unit, symbol
 from glmm_matching.parsing.value import Value
 from glmm_matching.scenario.csv import doubts, headers
 from glmm_matching.scenario.csv.table import Row, Table
@@ -19,6 +20,7 @@ _CORNER = re.compile(
 )
 _MAYBE_CORNER = re.compile(r"(vehicle|worker|drone|uav|agv|amr|target|task|row|no|nr)s?\.?", re.I)
 """These may name a robot too, so they count only above numbers."""
+_UNITS_LABEL = re.compile(r"|units?|name|text", re.I)
 _PROSE = re.compile(r"in|of|for|to|per|by|and|the|are|is|(cost|target|distance|column)s?|matrix")
 
 
@@ -27,6 +29,7 @@ def read_matrix(path: Path, robots: Sequence[str] = (), targets: Sequence[str] =
     table = Table(path)
     rows = _unwrapped(table.rows) if table.delimiter == " " else table.rows
     rows = _with_hidden_header(table, rows, targets)
+    rows = _without_units(table, rows)
     doubts.question_header(table, rows[0], targets)
     has_header, name_column = _layout(table, rows, robots, targets)
     body = rows[has_header:]
@@ -59,6 +62,21 @@ def read_matrix(path: Path, robots: Sequence[str] = (), targets: Sequence[str] =
         None if name_column is None else [table.cell(row, name_column) for row in body],
         names,
     )
+
+
+def _without_units(table: Table, rows: list[Row]) -> list[Row]:
+    """Drop a row of units below the header. Costs have no unit, so all must have the same."""
+    if len(rows) < 3 or any(is_numeric(split_unit(cell)[0]) for cell in rows[1].cells):
+        return rows
+    first, *rest = (cell.strip("([]) -") for cell in rows[1].cells)
+    found = sorted({symbol(word) for word in [first] * is_unit(first) + rest if word})
+    if not (found and (is_unit(first) or _UNITS_LABEL.fullmatch(first))):
+        return rows
+    if len(found) > 1:
+        raise InputError(
+            f"{table.place(rows[1])}: the costs are in {' and '.join(found)}; give all in one unit"
+        )
+    return [rows[0], *rows[2:]]
 
 
 def _layout(
