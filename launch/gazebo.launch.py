@@ -52,6 +52,7 @@ def generate_launch_description() -> LaunchDescription:
     return launching.description(
         build,
         arguments.scenario_argument("config/room.yaml"),
+        arguments.storage_argument(),
         *arguments.window_arguments(),
         arguments.switch("use_sim_time", default=True),
     )

@@ -13,7 +13,7 @@ from glmm_matching.ros.bringup.processes import robot_processes
 def build(given: arguments.LaunchArguments) -> list[Any]:
     scenario = given.wired_for(given.arguments["simulator"])
     robot = find_robot(scenario, given.arguments["robot"])
-    nodes = robot_nodes(scenario, robot, given.is_on("relay"))
+    nodes = robot_nodes(scenario, robot, given.is_on("relay"), given.storage)
     return launching.started(given, robot_processes(nodes))
 
 
@@ -22,6 +22,7 @@ def generate_launch_description() -> LaunchDescription:
         build,
         arguments.scenario_argument(),
         DeclareLaunchArgument("robot", description="This robot's name in the scenario."),
+        arguments.storage_argument(),
         arguments.switch("use_sim_time"),
         arguments.switch("relay"),
         arguments.simulator_argument(),

@@ -20,6 +20,7 @@ def generate_launch_description() -> LaunchDescription:
     return launching.description(
         build,
         arguments.scenario_argument("config/paper.yaml"),
+        arguments.storage_argument(),
         *arguments.window_arguments(),
         arguments.switch("use_sim_time"),
     )

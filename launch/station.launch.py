@@ -10,7 +10,7 @@ from glmm_matching.ros.bringup.processes import station_process
 
 def build(given: arguments.LaunchArguments) -> list[Any]:
     scenario = given.wired_for(given.arguments["simulator"])
-    station = station_process(scenario, given.is_on("relay"))
+    station = station_process(scenario, given.is_on("relay"), given.storage)
     return [*launching.started(given, [station]), *launching.windows(given, scenario)]
 
 
@@ -18,6 +18,7 @@ def generate_launch_description() -> LaunchDescription:
     return launching.description(
         build,
         arguments.scenario_argument(),
+        arguments.storage_argument(),
         *arguments.window_arguments(),
         arguments.switch("use_sim_time"),
         arguments.switch("relay"),

@@ -1,5 +1,6 @@
 """The launch files' arguments: how they are declared, and what they were given."""
 
+import os
 import re
 from functools import cache
 from typing import Any
@@ -16,7 +17,7 @@ _SWITCHES = {
     "use_sim_time": "Follow the time on /clock.",
     "rviz": "Open RViz, framed on the scenario.",
     "headless": "Open no window, whatever rviz says.",
-    "relay": "Add the scenario's delay, jitter and loss to the real network's.",
+    "relay": "Add the faults of the scenario's simulated radio to the real network's.",
 }
 _SIMULATORS = ("none", "built_in", "gazebo")
 
@@ -33,6 +34,12 @@ class LaunchArguments:
 
     def is_on(self, switch: str) -> bool:
         return self.arguments[switch].lower() == "true"
+
+    @property
+    def storage(self) -> str:
+        """The folder's absolute path, since a shell leaves the `~` after `:=` as it is."""
+        folder = self.arguments["storage"]
+        return folder and os.path.abspath(os.path.expanduser(folder))
 
     @property
     def enclave_arguments(self) -> list[str] | None:
@@ -62,6 +69,14 @@ def simulator_argument() -> DeclareLaunchArgument:
         default_value="none",
         choices=_SIMULATORS,
         description="Take poses and velocities on this simulator's topics, and run the follower.",
+    )
+
+
+def storage_argument() -> DeclareLaunchArgument:
+    return DeclareLaunchArgument(
+        "storage",
+        default_value="",
+        description="A folder that keeps the fleet's state over a restart. If empty, none is kept.",
     )
 
 

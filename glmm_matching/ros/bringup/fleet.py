@@ -1,8 +1,11 @@
 """From a scenario to its list of nodes. Launch files, `run` and the tests all start these."""
 
+import secrets
 from dataclasses import replace
+from typing import Any
 
 from glmm_matching.errors import InputError, suggestion
+from glmm_matching.model.limits import MAX_SEED
 from glmm_matching.model.scenario import RobotSpec, Scenario
 from glmm_matching.protocol.messages import STATION
 from glmm_matching.ros.agent.settings import agent_settings
@@ -17,31 +20,34 @@ from glmm_matching.ros.simulator.settings import simulated, simulator_settings
 from glmm_matching.ros.watchdog.settings import watchdog_settings
 
 
-def fleet_nodes(scenario: Scenario) -> list[NodeSpec]:
+def fleet_nodes(scenario: Scenario, storage: str = "") -> list[NodeSpec]:
     """Return every node of a fleet in the built-in simulator."""
     scenario = simulated(scenario, stretch=True)
-    nodes = station_nodes(scenario, relayed=True)
+    nodes = station_nodes(scenario, True, storage)
     for robot in scenario.robots:
-        nodes += robot_nodes(scenario, robot, relayed=True)
+        nodes += robot_nodes(scenario, robot, True, storage)
     return nodes + simulator_nodes(scenario)
 
 
-def robot_nodes(scenario: Scenario, robot: RobotSpec, relayed: bool = False) -> list[NodeSpec]:
-    """Return what runs on one robot. Only if `relayed` is the scenario's delay and loss added."""
+def robot_nodes(
+    scenario: Scenario, robot: RobotSpec, relayed: bool = False, storage: str = ""
+) -> list[NodeSpec]:
+    """Return what runs on one robot. Only if `relayed` are the scenario's radio faults added."""
     own = robot.namespace
     nodes = [
-        NodeSpec("agent", own, agent_settings(scenario, robot, relayed)),
+        NodeSpec("agent", own, agent_settings(scenario, robot, relayed, storage)),
         NodeSpec("goal_publisher", own, goal_publisher_settings(scenario, robot)),
     ]
     if scenario.network.matcher_link == "edges":
-        nodes.append(NodeSpec("matcher", own, matcher_settings(scenario, False, robot.name)))
+        settings = matcher_settings(scenario, False, robot.name, storage)
+        nodes.append(NodeSpec("matcher", own, settings))
     if robot.wiring.follower:
         nodes.append(NodeSpec("follower", own, follower_settings(scenario, robot, relayed)))
     if relayed:
         senders = scenario.network.neighbours(robot.name)
         senders += [STATION] if _is_matcher_relayed(scenario) else []
         nodes += relay_nodes(scenario, own, [(name, robot.name) for name in senders])
-    return nodes
+    return _on_one_machine(nodes)
 
 
 def problem_nodes(scenario: Scenario, path: str) -> list[NodeSpec]:
@@ -61,15 +67,16 @@ def relay_nodes(scenario: Scenario, namespace: str, ways: list[tuple[str, str]])
     return [NodeSpec("relay", namespace, relay_settings(scenario, ways))]
 
 
-def station_nodes(scenario: Scenario, relayed: bool = False) -> list[NodeSpec]:
+def station_nodes(scenario: Scenario, relayed: bool = False, storage: str = "") -> list[NodeSpec]:
     """Return the monitor, and a matcher. If the robots have matchers, that one only watches."""
     namespace, relayed = scenario.prefix.strip("/"), relayed and _is_matcher_relayed(scenario)
     reports = [(robot.name, STATION) for robot in scenario.robots] if relayed else []
-    return [
-        NodeSpec("matcher", namespace, matcher_settings(scenario, relayed)),
+    nodes = [
+        NodeSpec("matcher", namespace, matcher_settings(scenario, relayed, storage=storage)),
         NodeSpec("monitor", namespace, monitor_settings(scenario)),
         *relay_nodes(scenario, namespace, reports),
     ]
+    return _on_one_machine(nodes)
 
 
 def simulator_nodes(scenario: Scenario, publish_clock: bool = False) -> list[NodeSpec]:
@@ -91,6 +98,17 @@ def find_robot(scenario: Scenario, name: str) -> RobotSpec:
     if robot := known.get(name) or known.get(name.strip("/")):
         return robot
     raise InputError(f"{scenario.source}: has no robot '{name}'; {suggestion(name, known)}")
+
+
+def _on_one_machine(nodes: list[NodeSpec]) -> list[NodeSpec]:
+    """Give the nodes a new number, which tells them from another machine's of the same names."""
+    machine: dict[str, Any] = {"machine": 1 + secrets.randbelow(MAX_SEED)}
+    return [
+        replace(node, settings=replace(node.settings, **machine))
+        if hasattr(node.settings, "machine")
+        else node
+        for node in nodes
+    ]
 
 
 def _is_matcher_relayed(scenario: Scenario) -> bool:

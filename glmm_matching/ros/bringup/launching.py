@@ -105,7 +105,7 @@ def started(given: LaunchArguments, processes: Iterable[Process]) -> list[Node]:
 def whole_fleet(given: LaunchArguments, simulator: str) -> list[Node]:
     """Return the station, every robot and the windows, on a simulator's topics."""
     scenario = given.wired_for(simulator)
-    return [*started(given, fleet_processes(scenario)), *windows(given, scenario)]
+    return [*started(given, fleet_processes(scenario, given.storage)), *windows(given, scenario)]
 
 
 def windows(given: LaunchArguments, scenario: Scenario) -> list[Node]:

@@ -64,8 +64,8 @@ def robot_processes(nodes: Iterable[NodeSpec]) -> list[Process]:
     ]
 
 
-def station_process(scenario: Scenario, relayed: bool) -> Process:
-    return Process("station", station_nodes(scenario, relayed))
+def station_process(scenario: Scenario, relayed: bool, storage: str = "") -> Process:
+    return Process("station", station_nodes(scenario, relayed, storage))
 
 
 def simulator_process(scenario: Scenario, publish_clock: bool) -> Process:
@@ -78,7 +78,9 @@ def gazebo_process(scenario: Scenario) -> Process:
     return Process("watchdog", gazebo_nodes(scenario), ends_the_launch=True)
 
 
-def fleet_processes(scenario: Scenario) -> list[Process]:
+def fleet_processes(scenario: Scenario, storage: str = "") -> list[Process]:
     """Return the station and every robot, on the scenario's radio."""
-    nodes = [node for robot in scenario.robots for node in robot_nodes(scenario, robot, True)]
-    return [station_process(scenario, True), *robot_processes(nodes)]
+    nodes = [
+        node for robot in scenario.robots for node in robot_nodes(scenario, robot, True, storage)
+    ]
+    return [station_process(scenario, True, storage), *robot_processes(nodes)]

@@ -10,6 +10,8 @@ RELIABLE = QoSProfile(depth=10)
 EVERY = QoSProfile(depth=1000)
 """For edits and events, which come in bursts, and of which none may be lost."""
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+LATCHED_BY_SEVERAL = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+"""For a latched topic on which one publisher's message must not replace another's."""
 
 
 def needed_for(offered: QoSProfile) -> QoSProfile | None:

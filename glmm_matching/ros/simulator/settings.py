@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from glmm_matching.follower.advice import fitted
-from glmm_matching.model.scenario import Scenario, Wiring
+from glmm_matching.model.scenario import RobotSpec, Scenario, Wiring
 from glmm_matching.ros.common.parameters import parameter
 from glmm_matching.ros.common.settings import (
     DEFAULT_RADIUS,
@@ -41,8 +41,13 @@ def simulator_settings(scenario: Scenario, publish_clock: bool) -> SimulatorSett
 
 def simulated(scenario: Scenario, stretch: bool) -> Scenario:
     """Wire the robots for a simulator. To `stretch` is to fit size and speed to the layout."""
-    robots = tuple(
-        replace(r, wiring=Wiring(cost_topic=r.wiring.cost_topic, follower=bool(r.position)))
-        for r in scenario.robots
-    )
+    robots = tuple(replace(r, wiring=_wired(r)) for r in scenario.robots)
     return replace(scenario, robots=robots, drive=fitted(scenario) if stretch else scenario.drive)
+
+
+def _wired(robot: RobotSpec) -> Wiring:
+    """A simulator has no planner and no battery, so the user's own keep their topics."""
+    own = robot.wiring
+    return Wiring(
+        cost_topic=own.cost_topic, battery_topic=own.battery_topic, follower=bool(robot.position)
+    )

@@ -10,7 +10,7 @@ from glmm_matching.errors import InputError
 from glmm_matching.ros import dds
 from glmm_matching.ros.bringup import discovery
 from glmm_matching.ros.bringup.confinement import require_confinable
-from glmm_matching.ros.bringup.fleet import find_robot, robot_nodes
+from glmm_matching.ros.bringup.fleet import find_robot, fleet_nodes, robot_nodes
 from glmm_matching.ros.bringup.processes import fleet_processes
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.share import DEMOS, scenario_path
@@ -29,9 +29,28 @@ def test_a_robot_is_never_split_and_a_large_fleet_shares_processes(count, proces
     assert station.label == "station"
     assert len(robots) == processes
     assert {process.has_parameter_services for process in robots} == {count <= 16}
-    wanted = [node for robot in scenario.robots for node in robot_nodes(scenario, robot, True)]
-    assert [node for process in robots for node in process.nodes] == wanted
+    wanted = [n.name for robot in scenario.robots for n in robot_nodes(scenario, robot, True)]
+    assert [node.name for process in robots for node in process.nodes] == wanted
     assert sum(len({node.namespace for node in process.nodes}) for process in robots) == count
+
+
+def test_each_start_of_a_robot_has_one_machine_number_of_its_own():
+    scenario = load_scenario(on_a_map([[0, 0]], [], network={"matcher_link": "edges"}))
+    first, second = (
+        {node.settings.machine for node in robot_nodes(scenario, scenario.robots[0])} for _ in "12"
+    )
+    assert len(first) == len(second) == 1
+    assert len(first | second | {0}) == 3
+
+
+@pytest.mark.parametrize("matcher_link", ["direct", "edges"])
+def test_storage_reaches_every_agent_and_matcher_only_if_it_is_given(matcher_link):
+    scenario = load_scenario(on_a_map([[0, 0], [3, 0]], [], network={"matcher_link": matcher_link}))
+    assert not any("storage" in node.parameters for node in fleet_nodes(scenario))
+    launched = [node for each in fleet_processes(scenario, "/kept") for node in each.nodes]
+    for nodes in (fleet_nodes(scenario, "/kept"), launched):
+        members = [node for node in nodes if node.executable in ("agent", "matcher")]
+        assert {node.parameters.get("storage") for node in members} == {"/kept"}
 
 
 def test_a_nested_namespace_names_its_robot_and_no_folder():

@@ -8,6 +8,8 @@ from programs import PATIENCE
 
 from glmm_matching.ros.bringup.catalogue import NODE_CLASSES
 from glmm_matching.ros.bringup.fleet import fleet_nodes
+from glmm_matching.ros.bringup.processes import fleet_processes, simulator_process
+from glmm_matching.ros.simulator.settings import simulated
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.share import share_path
 
@@ -19,19 +21,23 @@ from rig import optimal_for, optimal_goals, pose_array
 
 def test_five_robots_under_delay_get_the_optimal_goals_and_end_quietly(rig):
     scenario = load_scenario(share_path("config/paper.yaml"))
-    processes = rig.spawn(reversed(fleet_nodes(scenario)))
+    wired = simulated(scenario, stretch=True)
+    processes = [*reversed(fleet_processes(wired)), simulator_process(wired, publish_clock=True)]
+    programs = [rig.programs.process(process) for process in processes]
     rig.wait_for_goals(rig.record_goals(scenario), optimal_for(scenario))
     results = rig.record_json("/glmm/assignment")
     (result,) = rig.wait(lambda: results)
     assert result["certified"]
     assert result["gap"] <= 0.001 * result["cost"]
-    for process in processes.values():
-        process.assert_ends_quietly()
+    for program in programs:
+        program.signal_all(signal.SIGINT)
+    for program in programs:
+        program.assert_ends_quietly()
 
 
 def test_nothing_is_certified_with_every_edge_cut(rig):
     scenario = load_scenario(on_a_map(*RIVALS, network={"loss": 1}))
-    rig.spawn(fleet_nodes(scenario))
+    rig.host(fleet_nodes(scenario))
     results, statuses = rig.record_json("/glmm/assignment"), rig.record_json("/glmm/status")
     goals = rig.record_goals(scenario)
     rig.wait(lambda: statuses and statuses[-1]["state"] == "split")
@@ -45,7 +51,8 @@ def test_nothing_is_certified_with_every_edge_cut(rig):
 def test_moved_targets_and_killed_nodes(rig):
     scenario = load_scenario(on_a_map(*RIVALS, network={"delay": [0.2, 0.3]}))
     specs = {(spec.namespace, spec.executable): spec for spec in fleet_nodes(scenario)}
-    processes = rig.spawn(specs.values())
+    processes = rig.spawn([specs["r1", "agent"], specs["glmm", "matcher"]])
+    rig.host(spec for key, spec in specs.items() if key not in processes)
     goals, statuses = rig.record_goals(scenario), rig.record_json("/glmm/status")
     rig.wait_for_goals(goals, optimal_for(scenario))
 
@@ -70,12 +77,11 @@ def test_moved_targets_and_killed_nodes(rig):
     assert [tuple(target["position"]) for target in statuses[-1]["targets"]] == moved
 
 
-@pytest.mark.parametrize("executable", NODE_CLASSES)
-def test_each_node_describes_its_parameters_and_ends_quietly(rig, executable):
-    process = rig.programs.node(executable, "-p", "robot:=r1", "-p", "robots:=[r1]")
+def test_each_node_describes_its_parameters_and_ends_quietly(rig):
+    process = rig.programs.nodes(NODE_CLASSES, "-p", "robot:=r1", "-p", "robots:=[r1]")
 
     def call(kind, service, **request):
-        client = rig.probe.create_client(kind, f"/{executable}/{service}")
+        client = rig.probe.create_client(kind, service)
         rig.wait(client.service_is_ready)
         replies = []
 
@@ -86,11 +92,12 @@ def test_each_node_describes_its_parameters_and_ends_quietly(rig, executable):
 
         return rig.wait(ask)
 
-    names = call(ListParameters, "list_parameters").result.names
-    own = sorted(set(names) - {"use_sim_time", "start_type_description_service"})
-    descriptors = call(DescribeParameters, "describe_parameters", names=own).descriptors
-    assert len(descriptors) == len(own) > 2
-    assert all(descriptor.description for descriptor in descriptors)
+    for node in NODE_CLASSES:
+        names = call(ListParameters, f"/{node}/list_parameters").result.names
+        own = sorted(set(names) - {"use_sim_time", "start_type_description_service"})
+        reply = call(DescribeParameters, f"/{node}/describe_parameters", names=own)
+        assert len(reply.descriptors) == len(own) > 2
+        assert all(descriptor.description for descriptor in reply.descriptors)
     process.assert_ends_quietly()
 
 
