@@ -1,8 +1,9 @@
-"""`glmm-matching paper`."""
+"""The command `paper`: the paper's experiment, with its figures."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping
 from functools import partial
+from pathlib import Path
 
 from glmm_matching.cli import files
 from glmm_matching.cli.progress import ProgressLine
@@ -15,6 +16,19 @@ from glmm_matching.parsing.value import Value
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.share import share_path
 from glmm_matching.sim.solve import solve
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--output",
+        type=Path,
+        default=Path("paper-figures"),
+        metavar="FOLDER",
+        help="where the figures go (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--duration", default="100", metavar="SECONDS", help="of each case (default: %(default)s)"
+    )
 
 
 def command(options: Namespace) -> int:

@@ -1,12 +1,16 @@
 """The command `remove`: take a target from a running fleet."""
 
 import json
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 
 from glmm_matching.cli.fleet import connect
 from glmm_matching.errors import InputError, suggestion
 from glmm_matching.model.status import Status
 from glmm_matching.parsing.value import Value
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("name", metavar="NAME", help="the target's name")
 
 
 def command(options: Namespace) -> int:

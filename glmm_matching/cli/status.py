@@ -3,7 +3,7 @@
 import contextlib
 import shutil
 import sys
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -15,6 +15,10 @@ from glmm_matching.model.target import Target
 _CLEAR_SCREEN = "\x1b[H\x1b[J"
 _SILENCE = 8.0
 """Seconds. A matcher sends its status at least every two."""
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--watch", action="store_true", help="keep it live, until Ctrl-C")
 
 
 def command(options: Namespace) -> int:

@@ -1,13 +1,33 @@
 """Results for people to read."""
 
+from collections import Counter
 from collections.abc import Sequence
 
+from glmm_matching.model.event import EventKind
 from glmm_matching.model.pose import Point
 from glmm_matching.model.status import Result
 from glmm_matching.sim.outcome import Outcome
+from glmm_matching.sim.shift import ShiftResult
+
+
+def printable(text: str) -> str:
+    """Reasons come from other programs, and must not steer the terminal."""
+    return "".join(" " if char < " " or "\x7f" <= char < "\xa0" else char for char in text)
+
+
+def time_span(seconds: float) -> str:
+    if seconds < 120:
+        return f"{seconds:.1f} s"
+    minutes, rest = divmod(round(seconds), 60)
+    return (
+        f"{minutes} min {rest:02} s"
+        if minutes < 120
+        else f"{minutes // 60} h {minutes % 60:02} min"
+    )
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:
+    rows = [list(map(printable, row)) for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
@@ -28,6 +48,28 @@ def result_table(result: Result, outcome: Outcome | None = None) -> str:
         ]
         parts = [table(_robots(result, outcome)), table(ends), table(facts)]
     return "\n\n".join(filter(None, parts))
+
+
+def shift_table(result: ShiftResult) -> str:
+    shift = result.shift
+    counts = f"{shift.done} done, {shift.failed} failed, {len(result.left)} left"
+    if held := len({target for target in result.assignment.values() if target} - {*result.left}):
+        counts += f", {held} with robots that stay"
+    rate = 8 * shift.bytes / 1000 / (shift.duration or 1)
+    facts = [
+        ("duration", time_span(shift.duration)),
+        ("targets", counts),
+        ("mean wait", f"{time_span(shift.mean_wait)}, until a robot stands at a target"),
+        ("longest wait", time_span(shift.longest_wait)),
+        ("distance", f"{shift.distance:,.1f} m"),
+        ("idle", f"{shift.idle_share:.1%} of the robots' time, while a target waited"),
+        ("reassignments", str(shift.reassignments)),
+        ("radio", f"{shift.bytes / 1e6:,.2f} MB, or {rate:,.0f} kbit/s"),
+    ]
+    served = Counter(event.robot for event in result.events if event.event is EventKind.DONE)
+    robots = [(name, str(served[name]), _place(place)) for name, place in result.positions.items()]
+    parts = [table([("robot", "done", "ended at"), *robots])] if robots else []
+    return "\n\n".join([*parts, table(facts)])
 
 
 def _robots(result: Result, outcome: Outcome) -> list[tuple[str, str, str]]:

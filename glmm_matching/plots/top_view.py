@@ -10,7 +10,7 @@ from glmm_matching.model.pose import Point
 from glmm_matching.model.scenario import Scenario
 from glmm_matching.plots.floor_plan import FloorPlan
 
-MOST_LABELS = 60
+MOST_LABELS = 40
 
 
 class TopView:
@@ -27,6 +27,7 @@ class TopView:
         self,
         shares: Mapping[str, Mapping[str, float]],
         places: Mapping[str, Point] | None = None,
+        has_links: bool = True,
     ) -> None:
         """Draw each share as a line, the firmer the larger it is. A whole one follows the map."""
         axes, places = self._axes, places or self._starts
@@ -35,7 +36,8 @@ class TopView:
         if self._plan:
             self._plan.draw(axes)
         axes.set(aspect="equal", xlabel="x (m)", ylabel="y (m)")
-        links = [(places[a][:2], places[b][:2]) for a, b in self._scenario.network.edges]
+        edges = self._scenario.network.edges if has_links else ()
+        links = [(places[a][:2], places[b][:2]) for a, b in edges]
         style = {"linewidths": 0.7, "linestyles": "dotted", "alpha": 0.3 if self._is_crowded else 1}
         axes.add_collection(LineCollection(links, colors=[palette.GREY], **style))  # type: ignore[arg-type]
         for robot, row in shares.items():

@@ -1,9 +1,13 @@
-"""What `run` adds to a result, once its robots have driven."""
+"""When a run or a simulated shift is over, and how it has ended."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from glmm_matching.matcher import shift
 from glmm_matching.model.pose import Point
+from glmm_matching.model.scenario import Scenario
+from glmm_matching.model.status import State, Status
+from glmm_matching.protocol.dispatch import DispatchState
 
 
 @dataclass(frozen=True)
@@ -16,3 +20,47 @@ class Outcome:
     """For each target that was given up, the reason."""
     positions: Mapping[str, Point] = field(default_factory=dict)
     """Where each robot ended."""
+    left: Mapping[str, str] = field(default_factory=dict)
+    """For each open target that should have been reached or finished, why it was not."""
+
+    @property
+    def is_complete(self) -> bool:
+        return not (self.failed or self.left)
+
+
+class EndCheck:
+    """Tells when a fleet can do nothing more: its work is over, or it has stopped deciding."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.has_stalled = False
+        self._deadline, self._has_map = scenario.deadline, bool(scenario.map)
+        self._mobile = {robot.name for robot in scenario.robots if robot.position}
+        self._progress: object = None
+        self._progressed_at = 0.0
+
+    def at_work(self, state: DispatchState) -> Collection[str]:
+        return shift.at_work(state, self._mobile)
+
+    def is_over(self, status: Status, state: DispatchState, now: float) -> bool:
+        is_decided = status.state is State.CERTIFIED or (
+            status.best.certified and not status.targets  # then a split fleet lacks nothing
+        )
+        epoch = state.decision.problem.formulation.epoch if state.decision else 0
+        progress = epoch, status.done_count, status.failed_count
+        if is_decided or progress != self._progress:
+            self._progress, self._progressed_at = progress, now
+        is_late = now - self._progressed_at > self._deadline
+        self.has_stalled = is_late or status.state is State.OVERDUE
+        return self.has_stalled or (is_decided and not self.at_work(state))
+
+    def left(self, status: Status, state: DispatchState) -> dict[str, str]:
+        """Return the open targets that should have been reached or finished, with the reasons."""
+        busy = {status.robots[robot].target: robot for robot in self.at_work(state)}
+        names = {*shift.missed(state, self._has_map), *busy}
+        return {
+            target.name: f"{busy[target.name]} was still at work on it"
+            if target.name in busy
+            else status.waiting.get(target.name, "its robot cannot drive")
+            for target in status.targets
+            if target.name in names
+        }

@@ -36,14 +36,16 @@ def test_targets_are_added_watched_and_removed(rig):
     flags = "--heading", "0.5", "--demand", "2", "--dwell", "1min"
     assert run(rig, "add", "no: 1", "-1", "2.5", *flags, *prefix) == (0, "added no: 1\n")
     added = {"name": "no: 1", "position": [-1, 2.5, 0], "demand": 2, "heading": 0.5, "dwell": 60}
-    rig.wait(lambda: statuses and added in statuses[-1]["targets"])
+    rig.wait(lambda: statuses and added.items() <= statuses[-1]["targets"][-1].items())
     rig.wait(lambda: "-1.00, 2.50" in watch.output)
     watch.assert_ends_quietly()
 
     code, output = run(rig, "remove", "t1", "--json", *prefix)
     assert (code, json.loads(output)) == (0, {"target": "t1", "edit": "removed"})
     code, output = run(rig, "status", "--json", *prefix)
-    assert (code, json.loads(output)["targets"]) == (0, [added])
+    (target,) = json.loads(output)["targets"]
+    assert code == 0
+    assert added.items() <= target.items()
 
 
 def test_a_rejected_edit_ends_with_its_cause(rig):

@@ -1,0 +1,138 @@
+"""`glmm-matching simulate`, and `simulate` from Python."""
+
+import json
+import math
+
+import pytest
+import yaml
+from PIL import Image
+
+from glmm_matching.api import InputError, simulate
+from glmm_matching.cli.main import main
+from glmm_matching.scenario.load import load_scenario
+from glmm_matching.share import share_path
+from glmm_matching.sim.recorder import Phase
+from glmm_matching.sim.shift import Shift
+
+NO_STATION = {"matcher_link": "edges"}
+
+
+def corridor(robots=1, network=NO_STATION, **targets):
+    """Robots 1 m apart on the y axis, which drive at 2 m/s."""
+    starts = {f"r{i + 1}": [0, i] for i in range(robots)}
+    return {"robots": starts, "targets": targets, "drive": {"speed": 2}, "network": network}
+
+
+def stop(x, y=0, dwell=1, **keys):
+    return {"position": [x, y], "dwell": dwell, **keys}
+
+
+def times(result, kind):
+    return {event.target: event.time for event in result.events if event.event is kind}
+
+
+@pytest.fixture
+def command(tmp_path, capsys):
+    def run(data, *flags):
+        (path := tmp_path / "fleet.yaml").write_text(yaml.safe_dump(data))
+        return main(["simulate", str(path), *flags]), *capsys.readouterr()
+
+    return run
+
+
+def test_the_object_has_the_result_the_events_and_the_figures(command):
+    code, out, _ = command(corridor(near=stop(10, dwell=3), far=stop(30)), "--json")
+    result = json.loads(out)
+    shift, events = result["shift"], [e for e in result["events"] if e["event"] != "accepted"]
+    assert (code, result["certified"]) == (0, True)
+    assert result["done"] == {"near": ["r1"], "far": ["r1"]}
+    assert result["positions"] == {"r1": [30, 0, 0]}
+    assert (shift["done"], shift["failed"], shift["reassignments"]) == (2, 0, 0)
+    assert shift["distance"] == pytest.approx(30)
+    assert [e["time"] for e in events] == sorted(e["time"] for e in events)
+    at = {(e["event"], e["target"]): e["time"] for e in events}
+    assert at["arrived", "near"] - at["assigned", "near"] == pytest.approx(5, abs=0.4)
+    assert at["done", "near"] - at["arrived", "near"] == pytest.approx(3, abs=0.4)
+    assert shift["longest_wait"] == pytest.approx(at["arrived", "far"], abs=0.4)
+    assert shift["mean_wait"] == pytest.approx(
+        (at["arrived", "near"] + at["arrived", "far"]) / 2, abs=0.4
+    )
+    assert at["done", "far"] <= shift["duration"] < at["done", "far"] + 2
+    # A lone robot is idle whenever it neither drives nor dwells.
+    assert shift["idle_share"] * shift["duration"] == pytest.approx(at["done", "far"] - 19, abs=0.7)
+
+
+def test_a_duration_ends_the_shift_with_targets_left(command):
+    code, out, err = command(corridor(near=stop(2), far=stop(500)), "--duration", "30")
+    assert code == 1
+    assert "1 done, 0 failed, 1 left" in out
+    assert "far was not reached: r1 was still at work on it" in err
+
+
+def test_a_fleet_that_never_decides_exits_3(command):
+    data = corridor(2, {"matcher_link": "delayed", "loss": 1}, a=stop(5))
+    code, _, err = command(data, "--timeout", "1")
+    assert code == 3
+    assert "no certificate within 1 s" in err
+
+
+def test_a_robot_that_may_take_nothing_is_not_counted_as_idle():
+    data = corridor(2, near=stop(20), far=stop(60))
+    result = simulate(data | {"forbidden": [["r2", "near"], ["r2", "far"]]})
+    assert 0 < result.shift.idle_share < 0.15
+
+
+def test_robots_follow_the_maps_paths():
+    office = share_path("config/office.yaml")
+    result, starts = simulate(office), {r.name: r.position for r in load_scenario(office).robots}
+    straight = sum(math.dist(starts[name], goal) for name, goal in result.goals.items())
+    assert result.is_complete
+    assert result.positions == result.goals
+    assert straight + 1 < result.shift.distance
+
+
+def test_a_caller_adds_targets_as_others_are_done():
+    def one_more(event):
+        number = int(event.target[1:]) + 1
+        return [{"name": f"t{number}", **stop(4 * number)}] if number <= 4 else None
+
+    result = simulate(corridor(2, t1=stop(4)), on_done=one_more)
+    assert list(result.done) == ["t1", "t2", "t3", "t4"]
+    assert result.shift.longest_wait < 10 < result.shift.duration
+
+
+def test_a_bad_target_from_the_caller_is_named():
+    with pytest.raises(InputError, match=r"on_done\[0\]\.dwell"):
+        simulate(corridor(a=stop(1)), on_done=lambda _: [{"name": "b", **stop(1, dwell=-1)}])
+
+
+def test_the_timeline_shows_a_team_gathering_and_has_no_holes():
+    data = corridor(crate=stop(2, demand=2, dwell=4))
+    data["robots"]["r2"] = [22, 0]
+    shift = Shift(load_scenario(data))
+    result = shift.run()
+    assert result.done == {"crate": ("r1", "r2")} or result.done == {"crate": ("r2", "r1")}
+    assert shift.recorder.seconds_in(Phase.STANDING) == pytest.approx(8, abs=0.5)
+    assert shift.recorder.seconds_in(Phase.DRIVING) == pytest.approx(11, abs=0.3)
+    assert sum(map(shift.recorder.seconds_in, Phase)) == pytest.approx(2 * result.shift.duration)
+
+
+def test_poses_and_notices_count_towards_the_radio():
+    def receivers(link, **sections):
+        data = corridor(2, {"matcher_link": link}, a=stop(40), b=stop(40, 1)) | sections
+        shift = Shift(load_scenario(data))
+        sent = []
+        shift.fleet.occupy = lambda sender, receiver, size: sent.append(receiver)
+        shift.run(15)
+        return sent
+
+    assert receivers("edges") == []
+    assert set(receivers("edges", ros={"follower": True})) == {"r1", "r2"}
+    assert len(receivers("delayed")) > 2 * 10 * 10
+
+
+def test_the_plot_takes_any_names(command, tmp_path):
+    data = corridor(2, **{r"$\frac$": stop(40), "b": stop(9, 9)})
+    assert command(data, "--plot", str(tmp_path / "shift.png"))[0] == 0
+    with Image.open(tmp_path / "shift.png") as picture:
+        assert len(picture.getcolors(10**6)) > 100
