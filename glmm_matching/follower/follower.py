@@ -114,6 +114,8 @@ class Follower:
 
     def tick(self, now: float, pose: Pose | None) -> tuple[Velocity | None, Notice | None]:
         """Return the velocity, or None at rest, and any notice to send. A stale pose is None."""
+        if self._goal and self._goal.is_barred:
+            return None, None
         if pose is None:
             self._track.clear()
             self._blind_for += PERIOD

@@ -7,6 +7,7 @@ from glmm_matching.model.status import Result
 from glmm_matching.model.target import Target
 
 STOP = Goal(0, None)
+BARRED = Goal(0, None, is_barred=True)
 
 _AGENT_SILENCE = 3.0
 """Seconds. An agent under a lease repeats its goal more often than this."""
@@ -19,10 +20,14 @@ class GoalMux:
 
     The agent's goal comes first. The assignment stands in for an agent that is not running, and a
     goal_pose counts only while the robot has no target. Goals of those two have the number 0.
+
+    Two machines under one name share their topics. Each obeys only its own agent, and is barred
+    while only the other's has spoken. A `machine` of 0 goes with any.
     """
 
-    def __init__(self, robot: str, lease: bool = False) -> None:
-        self._robot, self._lease = robot, lease
+    def __init__(self, robot: str, lease: bool = False, machine: int = 0) -> None:
+        self._robot, self._lease, self._machine = robot, lease, machine
+        self._has_rival = False
         self._goal: Goal | None = None
         self._goal_at = -math.inf
         self._is_repeated, self._expiry = False, math.inf
@@ -32,6 +37,9 @@ class GoalMux:
         self._manual: Goal | None = None
 
     def on_goal(self, goal: Goal, now: float) -> None:
+        if self._machine and goal.machine not in (0, self._machine):
+            self._has_rival |= not goal.is_barred
+            return
         if goal != self._goal:
             self._goal, self._goal_at = goal, now
             self._result, self._manual, self._is_absent = None, None, False
@@ -59,6 +67,8 @@ class GoalMux:
 
     def current(self, now: float, has_agent: bool = True) -> Goal | None:
         """Return None until any source has spoken, so that a restart alone disturbs nothing."""
+        if self._goal.is_barred if self._goal else self._has_rival:
+            return BARRED
         if now > self._expiry:
             return STOP
         if self._result and not has_agent:

@@ -17,6 +17,10 @@ class Goal:
     """None tells the robot to stop."""
     place: int = 0
     """Which of the `target.demand` places around the target is this robot's."""
+    machine: int = 0
+    """The sender's parameter `machine`, which tells apart two machines under one robot's name."""
+    is_barred: bool = False
+    """The fleet does not take this machine for the robot. It must stand still, and be silent."""
 
 
 class Stage(Enum):

@@ -10,6 +10,7 @@ from floors import carved, two_rooms
 from benchmarks.driving_cases import CONFIG, formation_change, on_map
 from glmm_matching.follower.follower import PERIOD, Follower
 from glmm_matching.follower.traffic import GONE_AFTER
+from glmm_matching.goals.mux import BARRED
 from glmm_matching.maps.grid import load_map
 from glmm_matching.model.goal import Goal, Stage
 from glmm_matching.model.pose import Pose
@@ -217,6 +218,17 @@ def test_a_robot_that_is_driven_off_its_goal_has_not_arrived_and_goes_back_later
     sim.run(3)
     assert (sim.progress["r0"].stage, sim.is_at_rest) == (Stage.DRIVING, True)
     assert_arrive(sim, [(1, 0)])
+
+
+def test_a_barred_robot_neither_makes_room_nor_speaks():
+    sim = sim_with([(0, 0), (2, 0)], [])
+    for _ in range(20):
+        sim.step()
+    sim.followers["r1"].take(BARRED)
+    sim.send("r0", target(2, 0))
+    sim.run(20)
+    assert sim.poses["r1"] == Pose(2, 0, 0, 0)
+    assert sim.followers["r0"].traffic.others["r1"].is_fixed
 
 
 def test_left_without_a_target_it_stops_at_once():

@@ -7,7 +7,7 @@ import pytest
 
 from glmm_matching.goals.goal_pose import GoalPose, goal_pose_of
 from glmm_matching.goals.listeners import Listeners
-from glmm_matching.goals.mux import STOP, GoalMux
+from glmm_matching.goals.mux import BARRED, STOP, GoalMux
 from glmm_matching.goals.nav2_errors import abort_reason
 from glmm_matching.goals.pose_throttle import PoseThrottle
 from glmm_matching.goals.pose_watchdog import PoseWatchdog
@@ -268,6 +268,17 @@ def test_a_goal_pose_counts_only_while_the_robot_has_no_target():
     assert mux.current(7) == Goal(8, None)
     mux.on_goal_pose(door, 8)
     assert mux.current(8) == Goal(0, door)
+
+
+def test_of_two_machines_under_one_name_only_the_fleets_own_has_a_goal():
+    first, second = GoalMux("r1", machine=1), GoalMux("r1", machine=2)
+    goal = Goal(7, GOAL.target, machine=1)
+    for heard in goal, Goal(3, None, machine=2, is_barred=True):
+        for mux in first, second:
+            mux.on_goal(heard, 0)
+            mux.on_goal_pose(Target("goal_pose", (2, 2, 0)), 5)
+        second.on_assignment(decided("dock"))
+        assert (first.current(6), second.current(6, has_agent=False)) == (goal, BARRED)
 
 
 def test_a_listener_that_takes_anothers_place_is_new_once_it_is_matched():

@@ -84,7 +84,7 @@ class FollowerNode(FleetNode):
         radio = Network((), (least, most), settings.jitter, settings.loss, settings.seed)
         self._inbox = Inbox(radio, name)
         self._source.forget()
-        self._mux = GoalMux(name)
+        self._mux = GoalMux(name, machine=settings.machine)
 
     def stop(self) -> None:
         self._drive(STILL)

@@ -1,5 +1,6 @@
 """The goal publisher node: sends its robot's goals, says how they go, and shares its pose."""
 
+from dataclasses import replace
 from typing import Any
 
 from geometry_msgs.msg import TransformStamped
@@ -7,7 +8,7 @@ from std_msgs.msg import String
 
 from glmm_matching.errors import BadMessageError, InputError
 from glmm_matching.goals.goal_pose import goal_pose_of
-from glmm_matching.goals.mux import STOP, GoalMux
+from glmm_matching.goals.mux import BARRED, STOP, GoalMux
 from glmm_matching.goals.pose_throttle import PERIOD, PoseThrottle
 from glmm_matching.model.goal import Goal, Progress, Stage
 from glmm_matching.model.pose import Pose
@@ -57,20 +58,21 @@ class GoalPublisherNode(FleetNode):
             self.create_subscription(String, assignment, self._on_assignment, qos.LATCHED)
         self.every(PERIOD, self._tick)
         look_period = _LOOK_WITH_FOLLOWER if settings.follower else _LOOK_FOR_NAV2
-        self.create_timer(look_period, self._look, clock=self._wall)
+        self.create_timer(look_period, self._look, clock=self.steady_clock)
 
     def reset(self) -> None:
         self._source.forget()
         self._outlet.reset()
-        self._mux = GoalMux(self._robot.name, self._settings.lease)
+        self._mux = GoalMux(self._robot.name, self._settings.lease, self._settings.machine)
         self._goal: Goal | None = None
         self._reported: Progress | None = None
         self._throttle = PoseThrottle()
         self._started_at = self.now()
 
     def stop(self) -> None:
-        self._tell_follower(STOP)
-        self._outlet.stop()
+        if self._goal != BARRED:
+            self._tell_follower(STOP)
+            self._outlet.stop()
 
     def _on_goal(self, message: String) -> None:
         try:
@@ -89,10 +91,13 @@ class GoalPublisherNode(FleetNode):
 
     def _on_progress(self, message: String) -> None:
         try:
-            self._report(codec.decode(message.data, Progress))
+            progress = codec.decode(message.data, Progress)
         except BadMessageError:
             topic = FollowerTopics(self.topics, self._robot.namespace).progress
             self._drop(topic, "a follower's progress")
+        else:
+            if self._goal != BARRED:
+                self._report(progress)
 
     def _drop(self, topic: str, kind: str) -> None:
         self.complain(f"{topic}: dropped what is not {kind}")
@@ -104,7 +109,8 @@ class GoalPublisherNode(FleetNode):
 
     def _tick(self) -> None:
         self._step()
-        if (pose := self._source.pose) and self._throttle.is_due(pose, self.now()):
+        pose = None if self._goal == BARRED else self._source.pose
+        if pose and self._throttle.is_due(pose, self.now()):
             self._share(pose)
 
     def _step(self) -> None:
@@ -113,7 +119,11 @@ class GoalPublisherNode(FleetNode):
         if goal and goal != self._goal:
             self._goal = goal
             self._tell_follower(goal)
-            tracker.want(goal_pose_of(goal, self._settings.radius), now)
+            if goal.is_barred:
+                self.complain(f"standing still: this machine is not the fleet's {self._robot.name}")
+            # A stop would reach the Nav2 of the machine that is the robot, too.
+            if tracker.goal or not goal.is_barred:
+                tracker.want(goal_pose_of(goal, self._settings.radius), now)
         self._outlet.step(now)
         stage, reason = tracker.judge(now, self._source.live_pose)
         if not (goal and goal.number and tracker.goal) or self._settings.follower:
@@ -125,6 +135,7 @@ class GoalPublisherNode(FleetNode):
 
     def _tell_follower(self, goal: Goal) -> None:
         if self._to_follower:
+            goal = replace(goal, machine=self._settings.machine)
             self._to_follower.publish(String(data=codec.encode(goal)))
 
     def _report(self, progress: Progress) -> None:

@@ -18,37 +18,13 @@ pytest.importorskip("rclpy", reason="needs ROS 2")
 from action_msgs.msg import GoalStatus, GoalStatusArray
 from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import PoseStamped
+from goal_rig import DOCK, SHELF, Robot
 from rig import pose_at, position_of
 from std_msgs.msg import Header, String
 
 from glmm_matching.ros.common import qos
 from glmm_matching.ros.common.frames import heading_of, quaternion
 from glmm_matching.ros.common.topics import Topics
-
-TOPICS = Topics("/glmm")
-DOCK, SHELF = Target("dock", (3, 4, 0), heading=1.0), Target("shelf", (9, 0, 0))
-
-
-class Robot:
-    """Stands for the agent and the pose source of r1, around its real goal publisher."""
-
-    def __init__(self, rig, **settings):
-        self.rig, self.number = rig, 0
-        settings = GoalPublisherSettings(pose_type="PoseStamped", pose_topic="pose", **settings)
-        self.spec = NodeSpec("goal_publisher", "r1", settings)
-        self.pose = PoseStamped(header=Header(frame_id="map"), pose=pose_at(1, 1))
-        rig.repeat("/r1/pose", self.pose)
-        self.goals = rig.probe.create_publisher(String, TOPICS.goals("r1"), qos.LATCHED)
-        self.answers = rig.record(
-            String, TOPICS.progress("r1"), convert=lambda m: codec.decode(m.data, Progress)
-        )
-
-    def send(self, target):
-        self.number += 1
-        self.goals.publish(String(data=codec.encode(Goal(self.number, target))))
-
-    def wait_for(self, stage, reason=""):
-        self.rig.wait(lambda: self.answers[-1:] == [Progress(self.number, stage, reason)])
 
 
 def test_a_goal_has_its_heading_and_arrival_is_judged_from_the_pose(rig):
@@ -127,6 +103,19 @@ def test_without_an_agent_the_assignment_is_followed(rig):
     matcher.publish(String(data=json.dumps(result | {"assignment": {"r1": None}, "goals": {}})))
     rig.wait(lambda: len(goals) == 2)
     assert list(map(position_of, goals)) == [(1, 2, 0), (1, 1, 0)]
+
+
+def test_only_the_agent_of_its_own_machine_is_obeyed(rig):
+    robot = Robot(rig, machine=2, follower=True)
+    goals = rig.record(PoseStamped, "/r1/goal_pose", convert=position_of)
+    passed_on = rig.record(
+        String, "/glmm/_follower_goals/r1", convert=lambda m: codec.decode(m.data, Goal)
+    )
+    robot.send(DOCK, machine=1)
+    rig.start(robot.spec)
+    assert rig.wait(lambda: passed_on) == [Goal(0, None, machine=2, is_barred=True)]
+    robot.send(SHELF, machine=2)
+    assert rig.wait(lambda: goals) == [SHELF.position]
 
 
 def test_a_followers_word_is_passed_on(rig):

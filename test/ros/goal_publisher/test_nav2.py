@@ -10,6 +10,7 @@ pytest.importorskip("rclpy", reason="needs ROS 2")
 pytest.importorskip("nav2_msgs.action", reason="needs nav2_msgs")
 
 from geometry_msgs.msg import PoseStamped
+from goal_rig import DOCK, SHELF, Robot
 from nav2_msgs.action import NavigateToPose
 from rclpy.action import ActionClient, ActionServer, CancelResponse, GoalResponse
 from rclpy.executors import SingleThreadedExecutor
@@ -17,8 +18,6 @@ from rclpy.node import Node
 from rig import position_of
 
 from glmm_matching.ros.common.frames import heading_of
-
-from .test_goals import DOCK, SHELF, Robot
 
 ACTION = "/r1/navigate_to_pose"
 
