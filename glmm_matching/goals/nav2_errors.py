@@ -16,9 +16,19 @@ _CAUSES = {
     206: "the goal is occupied",
     207: "its planner timed out",
     208: "there is no path",
+    9001: "its behavior tree does not load",
+    9002: "it lacks a transform",
+    9003: "it timed out",
 }
 
 CANCELLED = "someone else cancelled the goal"
+INACTIVE = "waiting for Nav2 to become active"
+REJECTING = "Nav2 rejects the goal: is it active?"
+REJECTED = (
+    "Nav2 keeps rejecting the goal: it has no pose of the robot, cannot transform the goal's "
+    "frame, or is busy with another goal. Its log says which"
+)
+"""A rejection carries no cause. These are the ones that Nav2 1.5 has."""
 
 
 def abort_reason(code: int = 0, message: str = "") -> str:

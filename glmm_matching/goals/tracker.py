@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from glmm_matching.goals.goal_pose import GoalPose
+from glmm_matching.goals.nav2_errors import INACTIVE, REJECTED, REJECTING
 from glmm_matching.model.goal import Stage
 from glmm_matching.model.pose import Pose
 
@@ -17,6 +18,7 @@ _SETTLED = 2.0
 """Seconds after which a target has come to rest, and its last small step is worth a goal."""
 _ANSWER_PATIENCE = 3.0
 _POSE_PATIENCE = 3.0
+_REJECTION_PATIENCE = 15.0
 _VERDICT_DELAY = 1.0
 """Nav2 also aborts its goal when it shuts down, which takes a moment to show."""
 _OLD_PATH = 3.0
@@ -72,13 +74,16 @@ class GoalTracker:
         self._newest: SentGoal | None = None
         """Also if it was for another target."""
         self.has_goal = False
+        self.is_nav2_active: bool | None = None
+        """None while its lifecycle state is unknown, or if the server has none."""
         self._not_before = -math.inf
         self._start_over(-math.inf)
 
     def _start_over(self, now: float) -> None:
         self.sent_goal = None
         self._started_at = self._changed_at = now
-        self._is_lost = self._was_rejected = self._has_arrived = False
+        self._is_lost = self._has_arrived = False
+        self._rejected_since: float | None = None
         self._reached: GoalPose | None = None
         self._verdict: tuple[float, str] | None = None
         self._failure = ""
@@ -109,6 +114,8 @@ class GoalTracker:
             return None
         if last is None and goal is None:
             self._started_at = now
+        elif last and goal and expects_answer and self._by_topic and last.answer is Answer.NONE:
+            self._on_rejection(now)  # which a topic shows only by silence
         replaced = self._newest.pose if self._newest and self._newest.is_open else None
         lacked_pose = pose is None and goal is not None and goal.heading is None
         self.sent_goal = self._newest = SentGoal(goal, sent, now, replaced, lacked_pose)
@@ -138,12 +145,28 @@ class GoalTracker:
         is_recent = now - self._started_at <= _STOP_WINDOW
         return self.has_goal and self.goal is None and is_unconfirmed and is_recent
 
+    @property
+    def is_open(self) -> bool:
+        return not (self._failure or self._has_arrived)
+
+    @property
+    def is_rejected(self) -> bool:
+        return self._rejected_since is not None and self.is_open
+
+    def _on_rejection(self, now: float) -> None:
+        """A Nav2 that is not active rejects everything, and is waited for."""
+        is_final = self.is_nav2_active or (self.is_nav2_active is None and not self._by_topic)
+        if self._rejected_since is None or not is_final:
+            self._rejected_since = now
+        elif now - self._rejected_since >= _REJECTION_PATIENCE:
+            self._verdict = now, REJECTED
+
     def on_new_listener(self) -> None:
         self._is_lost = True
 
     def on_restart(self) -> None:
         """Nav2 has gone or come, and whatever became of its goal is no failure."""
-        self._is_lost, self._verdict = True, None
+        self._is_lost, self._verdict, self._rejected_since = True, None, None
         if self.sent_goal:
             self.sent_goal.answer = Answer.ENDED
 
@@ -151,10 +174,14 @@ class GoalTracker:
         """Nav2 aborts a goal that comes while it is cancelling another."""
         self._not_before = now + _PACE
 
-    def on_answer(self, sent: SentGoal, is_accepted: bool) -> None:
-        if sent is self.sent_goal and sent.answer is Answer.NONE:
-            sent.answer = Answer.ACCEPTED if is_accepted else Answer.REJECTED
-            self._was_rejected = not is_accepted
+    def on_answer(self, sent: SentGoal, is_accepted: bool, now: float) -> None:
+        if sent is not self.sent_goal or sent.answer is not Answer.NONE:
+            return
+        if is_accepted:
+            sent.answer, self._rejected_since = Answer.ACCEPTED, None
+        else:
+            sent.answer = Answer.REJECTED
+            self._on_rejection(now)
 
     def on_success(self, sent: SentGoal, now: float, pose: Pose | None) -> None:
         if not self._end(sent) or sent.goal is None:
@@ -187,7 +214,9 @@ class GoalTracker:
             return Stage.FAILED, self._failure
         if self._has_arrived:
             return Stage.ARRIVED, ""
-        return Stage.DRIVING, "Nav2 rejects the goal: is it active?" if self._was_rejected else ""
+        if not self.is_rejected:
+            return Stage.DRIVING, ""
+        return Stage.DRIVING, INACTIVE if self.is_nav2_active is False else REJECTING
 
     def _is_there(self, pose: Pose | None) -> bool:
         if self.goal is None:

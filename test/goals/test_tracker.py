@@ -8,7 +8,7 @@ import pytest
 from glmm_matching.goals.goal_pose import GoalPose, goal_pose_of
 from glmm_matching.goals.listeners import Listeners
 from glmm_matching.goals.mux import BARRED, STOP, GoalMux
-from glmm_matching.goals.nav2_errors import abort_reason
+from glmm_matching.goals.nav2_errors import INACTIVE, REJECTED, REJECTING, abort_reason
 from glmm_matching.goals.pose_throttle import PoseThrottle
 from glmm_matching.goals.pose_watchdog import PoseWatchdog
 from glmm_matching.goals.tracker import GoalTracker
@@ -41,7 +41,7 @@ class Drive:
             if sent := self.tracker.due(self.now, self.pose, self.is_nav2):
                 self.sent.append(sent)
                 if self.accepts is not None and self.is_nav2:
-                    self.tracker.on_answer(sent, self.accepts)
+                    self.tracker.on_answer(sent, self.accepts, self.now)
             verdict = self.tracker.judge(self.now, self.pose)
             self.now += 0.1
         return verdict
@@ -154,10 +154,24 @@ def test_a_goal_that_nav2_aborts_as_it_shuts_down_is_sent_again(by_topic):
 def test_a_goal_is_repeated_until_nav2_takes_it(accepts, tries):
     drive = Drive(by_topic=accepts is None, accepts=accepts)
     stage, reason = drive.run(10)
-    assert (stage, len(drive.sent), "rejects" in reason) == (Stage.DRIVING, tries, accepts is False)
+    assert (stage, len(drive.sent), reason) == (Stage.DRIVING, tries, REJECTING)
     drive.accepts = True
     assert drive.run(30) == (Stage.DRIVING, "")
     assert len(drive.sent) == tries + 1
+
+
+@both_ways
+def test_a_goal_that_keeps_being_rejected_fails_unless_nav2_is_not_active(by_topic):
+    drive = Drive(by_topic, accepts=None if by_topic else False)
+    drive.tracker.is_nav2_active = False
+    assert drive.run(100) == (Stage.DRIVING, INACTIVE)
+    drive.tracker.is_nav2_active = True
+    assert drive.run(10) == (Stage.DRIVING, REJECTING)
+    assert drive.run(10) == (Stage.FAILED, REJECTED)
+
+
+def test_a_server_with_no_lifecycle_that_keeps_rejecting_fails_the_goal():
+    assert Drive(by_topic=False, accepts=False).run(20) == (Stage.FAILED, REJECTED)
 
 
 @both_ways

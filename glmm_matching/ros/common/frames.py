@@ -24,6 +24,8 @@ except ImportError:
 _STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _BACKLOG = 500
 """Messages. Some seconds of a busy tree, so that its slowest link is among them."""
+_STALL = 0.5
+"""Seconds in which a link has brought only older stamps, after which its clock has stepped back."""
 
 
 def quaternion(heading: float) -> Quaternion:
@@ -45,7 +47,9 @@ class Tree:
     def __init__(self, node: FleetNode, namespace: str, only_static: bool = False) -> None:
         require_tf()
         self._node, self._buffer = node, tf2_ros.Buffer()
-        self._unread: deque[bytes] = deque(maxlen=_BACKLOG)
+        self._unread: deque[tuple[bytes, float]] = deque(maxlen=_BACKLOG)
+        self._newest: dict[str, tuple[tuple[int, int], float]] = {}
+        """For each child frame its highest stamp, and since when only lower ones have come."""
         self.topic = f"{namespace.rstrip('/')}/tf"
         self.heard_at = -math.inf
         node.create_subscription(TFMessage, f"{self.topic}_static", self._on_static, _STATIC)
@@ -55,21 +59,37 @@ class Tree:
     def forget(self) -> None:
         """Static transforms stay, as nobody sends them again."""
         self._unread.clear()
+        self._newest.clear()
         self._buffer.clear()
 
     def newest(self, frame: str, child: str) -> Any:
         """Return where `child` is in `frame` as a TransformStamped, or raise `InputError`."""
         while self._unread:
-            for transform in deserialize_message(self._unread.popleft(), TFMessage).transforms:
-                self._buffer.set_transform(transform, self.topic)
+            data, heard_at = self._unread.popleft()
+            for transform in deserialize_message(data, TFMessage).transforms:
+                self._insert(transform, heard_at)
         try:
             return self._buffer.lookup_transform_core(frame, child, Time())
         except tf2_ros.TransformException as error:
             raise InputError(str(error).strip()) from error
 
+    def _insert(self, transform: Any, heard_at: float) -> None:
+        """tf keeps the highest stamp as the newest, so it must forget when a clock steps back."""
+        child = transform.child_frame_id
+        stamp = transform.header.stamp.sec, transform.header.stamp.nanosec
+        highest, lower_since = self._newest.get(child, (stamp, math.inf))
+        if stamp >= highest:
+            self._newest[child] = stamp, math.inf
+        elif heard_at - lower_since < _STALL:
+            self._newest[child] = highest, min(lower_since, heard_at)
+        else:
+            self._newest = {child: (stamp, math.inf)}
+            self._buffer.clear()
+        self._buffer.set_transform(transform, self.topic)
+
     def _on_moving(self, data: bytes) -> None:
-        self._unread.append(data)
         self.heard_at = self._node.now()
+        self._unread.append((data, self.heard_at))
 
     def _on_static(self, message: Any) -> None:
         for transform in message.transforms:

@@ -1,19 +1,18 @@
 """The follower node: drives one robot to its goal, clear of walls and of other robots."""
 
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
-from geometry_msgs.msg import PoseStamped, TransformStamped, Twist, TwistStamped
+from geometry_msgs.msg import PoseStamped, TransformStamped
 from nav_msgs.msg import Path
-from rclpy.duration import Duration
 from rclpy.serialization import deserialize_message
 from std_msgs.msg import String
 
 from glmm_matching.errors import BadMessageError, InputError
 from glmm_matching.follower.follower import HEADING_TOLERANCE, PERIOD, Follower, FollowerConfig
-from glmm_matching.follower.track import STILL, Velocity
 from glmm_matching.follower.traffic import Notice, Place
-from glmm_matching.goals.mux import STOP, GoalMux
+from glmm_matching.goals.mux import BARRED, STOP, GoalMux
 from glmm_matching.maps.grid import load_map
 from glmm_matching.model.goal import Goal, Progress, Stage
 from glmm_matching.model.limits import MAX_COORDINATE
@@ -29,10 +28,9 @@ from glmm_matching.ros.common.parameters import require_length
 from glmm_matching.ros.common.pose_source import PoseSource, identity
 from glmm_matching.ros.follower.settings import FollowerSettings
 from glmm_matching.ros.follower.topics import FollowerTopics
+from glmm_matching.ros.follower.wheels import Wheels
 
 _BY_HAND = "a goal_pose"
-_STOPS = 3
-"""Zero velocities to send before falling silent, so that teleoperation can take over."""
 
 
 @lru_cache(maxsize=64)
@@ -51,15 +49,12 @@ class FollowerNode(FleetNode):
         self._robot = robot = identity(self, settings)
         self._source = PoseSource(self, robot, settings)
         self._grid = load_map(settings.map) if settings.map else None
-        self._stops_left = 0
         self._reported: Progress | None = None
         self._shown: list[Place] = []
         self.reset()
 
         self._own = own = FollowerTopics(self.topics, robot.namespace)
-        kind = TwistStamped if settings.stamped_cmd_vel else Twist
-        wheels = robot.topic(settings.cmd_vel_topic)
-        self._wheels = self.create_publisher(kind, wheels, qos.RELIABLE)
+        self._wheels = Wheels(self, robot.topic(settings.cmd_vel_topic), settings.stamped_cmd_vel)
         self._progress = self.create_publisher(String, own.progress, qos.LATCHED)
         self._paths = self.create_publisher(Path, own.path, qos.LATCHED)
         self._notices = self.create_publisher(String, own.notices, qos.REPEATED)
@@ -74,7 +69,7 @@ class FollowerNode(FleetNode):
     @property
     def is_at_rest(self) -> bool:
         """Say whether it neither drives nor waits to, not even back from making room."""
-        return not self._stops_left
+        return self._wheels.is_silent
 
     def reset(self) -> None:
         settings, name = self._settings, self._robot.name
@@ -87,8 +82,8 @@ class FollowerNode(FleetNode):
         self._mux = GoalMux(name, machine=settings.machine)
 
     def stop(self) -> None:
-        self._drive(STILL)
-        self._wheels.wait_for_all_acked(Duration(seconds=0.5))
+        if self._mux.current(self.now()) != BARRED:
+            self._wheels.stop()
 
     def _on_goal(self, message: String) -> None:
         try:
@@ -140,16 +135,14 @@ class FollowerNode(FleetNode):
         self._inbox.deliver(now)
         if self._source.age > self._settings.pose_timeout:
             pose = None
-            if self._stops_left == _STOPS:
+            if self._wheels.is_driving:
                 self.complain(f"stopping: {self._source.trouble} for {self._source.age:.1f} s")
         goal = self._mux.current(now) or STOP
         self._follower.take(goal)
         if pose and goal.target and goal.target.name == _BY_HAND:
             pose = pose._replace(z=0.0)  # heights play no part in a goal_pose
         velocity, notice = self._follower.tick(now, pose)
-        if velocity is not None or self._stops_left:
-            self._stops_left = self._stops_left - 1 if velocity is None else _STOPS
-            self._drive(velocity or STILL)
+        self._wheels.drive(velocity)
         if notice:
             self._notices.publish(String(data=codec.pack(notice)))
         self._report()
@@ -157,9 +150,12 @@ class FollowerNode(FleetNode):
 
     def _report(self) -> None:
         progress = self._follower.progress
+        if progress and progress.stage is not Stage.ARRIVED and self._wheels.mismatch:
+            is_cause = not self._wheels.is_heard
+            progress = replace(progress, reason=self._wheels.mismatch) if is_cause else progress
         if not progress or progress == self._reported:
             return
-        if progress.stage is Stage.ARRIVED and self._stops_left:
+        if progress.stage is Stage.ARRIVED and not self._wheels.is_silent:
             return  # by the time that anyone hears of it, cmd_vel is free
         self._reported = progress
         if progress.number:
@@ -177,12 +173,3 @@ class FollowerNode(FleetNode):
             corner.pose.position.x, corner.pose.position.y = float(x), float(y)
             path.poses.append(corner)
         self._paths.publish(path)
-
-    def _drive(self, velocity: Velocity) -> None:
-        twist = Twist()
-        twist.linear.x, twist.angular.z = velocity
-        if self._settings.stamped_cmd_vel:
-            twist = TwistStamped(twist=twist)
-            twist.header.stamp = self.get_clock().now().to_msg()
-            twist.header.frame_id = "base_link"
-        self._wheels.publish(twist)

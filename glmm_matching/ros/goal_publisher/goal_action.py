@@ -17,7 +17,7 @@ from glmm_matching.goals.tracker import GoalTracker, SentGoal
 from glmm_matching.model.scenario import RobotSpec
 from glmm_matching.ros.common.node import FleetNode
 from glmm_matching.ros.common.pose_source import PoseSource
-from glmm_matching.ros.goal_publisher.nav2_client import ActionService, Nav2Client, stamped
+from glmm_matching.ros.goal_publisher.nav2_client import Nav2Client, ServiceClient, stamped
 from glmm_matching.ros.goal_publisher.settings import GoalPublisherSettings
 
 _MARK = b"glmm"
@@ -42,8 +42,9 @@ class GoalAction:
         self._node, self._settings, self._kind = node, settings, NavigateToPose
         self._source = source
         self._name = name = robot.topic(settings.goal_action)
-        self._sender = ActionService(node, NavigateToPose.Impl.SendGoalService, name, "send_goal")
-        self._asker = ActionService(node, NavigateToPose.Impl.GetResultService, name, "get_result")
+        services = NavigateToPose.Impl
+        self._sender = ServiceClient(node, services.SendGoalService, f"{name}/_action/send_goal")
+        self._asker = ServiceClient(node, services.GetResultService, f"{name}/_action/get_result")
         self._nav2 = Nav2Client(node, name, lambda: self.tracker.on_restart())
         self._is_ready = False
         self._newest: tuple[SentGoal, bytes] | None = None
@@ -58,6 +59,9 @@ class GoalAction:
 
     def look(self, now: float) -> None:
         self._nav2.look(now)
+        if self.tracker.is_rejected:
+            self._nav2.ask_state()
+        self.tracker.is_nav2_active = self._nav2.is_active
         self._is_ready = self._sender.is_ready and self._asker.is_ready
 
     def step(self, now: float) -> None:
@@ -90,7 +94,7 @@ class GoalAction:
         self._sender.call(partial(self._on_answer, sent, goal_id), goal_id=goal_id, goal=goal)
 
     def _on_answer(self, sent: SentGoal, goal_id: UUID, answer: Any) -> None:
-        self.tracker.on_answer(sent, answer.accepted)
+        self.tracker.on_answer(sent, answer.accepted, self._node.now())
         if answer.accepted:
             self._asker.call(partial(self._on_result, sent), goal_id=goal_id)
 

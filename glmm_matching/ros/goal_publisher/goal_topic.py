@@ -7,7 +7,7 @@ from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 
 from glmm_matching.goals.listeners import Listeners
 from glmm_matching.goals.nav2_errors import CANCELLED, abort_reason
-from glmm_matching.goals.tracker import GoalTracker
+from glmm_matching.goals.tracker import Answer, GoalTracker
 from glmm_matching.model.pose import Pose
 from glmm_matching.model.scenario import RobotSpec
 from glmm_matching.ros.common import qos
@@ -15,6 +15,9 @@ from glmm_matching.ros.common.node import FleetNode
 from glmm_matching.ros.common.pose_source import PoseSource
 from glmm_matching.ros.goal_publisher.nav2_client import Nav2Client, stamped
 from glmm_matching.ros.goal_publisher.settings import GoalPublisherSettings
+
+_PREEMPTION = 1.0
+"""Seconds in which Nav2 takes a goal in place of the one that it has."""
 
 
 class GoalTopic:
@@ -43,6 +46,9 @@ class GoalTopic:
 
     def look(self, now: float) -> None:
         self._nav2.look(now)
+        if self.tracker.is_rejected:
+            self._nav2.ask_state()
+        self.tracker.is_nav2_active = self._nav2.is_active
         everyone = self._node.get_subscriptions_info_by_topic(self._goals.topic_name)
         without_history = [
             bytes(listener.endpoint_gid)
@@ -58,8 +64,7 @@ class GoalTopic:
         pose = self._pose()
         self._read_receipt(now, pose)
         nav2 = self._nav2
-        # Nav2 would drive on until it plans again, and then turn back to where it was told to stop.
-        if self.tracker.awaits_stop(now) and nav2.cancel(nav2.running, now):
+        if nav2.cancel(self._in_the_way(now), now):
             self.tracker.on_cancel(now)
         if sent := self.tracker.due(now, pose, expects_answer=nav2.is_present):
             self._earlier = set(nav2.goals) if nav2.knows_history(now) else None
@@ -73,6 +78,18 @@ class GoalTopic:
             self._goals.publish(stamped(pose, self._settings.frame))
             self._goals.wait_for_all_acked(Duration(seconds=0.5))
 
+    def _in_the_way(self, now: float) -> set[bytes]:
+        """Return Nav2's goals that must end for the newest to take effect."""
+        # Nav2 would drive on until it plans again, and then turn back to where it was told to stop.
+        if self.tracker.awaits_stop(now):
+            return self._nav2.running
+        # Nav2 1.5.0 and 1.5.1 reject a goal while they have another.
+        sent = self.tracker.sent_goal
+        is_unanswered = sent and sent.goal and sent.answer is Answer.NONE
+        if sent and is_unanswered and self.tracker.is_open and now - sent.sent_at > _PREEMPTION:
+            return self._nav2.running & (self._earlier or set())
+        return set()
+
     def _pose(self) -> Pose | None:
         """A stop at an old pose sends the robot back, so it is for where nothing can cancel."""
         return self._source.live_pose if self._nav2.is_present else self._source.pose
@@ -82,7 +99,7 @@ class GoalTopic:
         newest = next(reversed(goals), None)
         if sent is None or newest is None or self._earlier is None or newest in self._earlier:
             return
-        self.tracker.on_answer(sent, is_accepted=True)
+        self.tracker.on_answer(sent, is_accepted=True, now=now)
         if goals[newest] == GoalStatus.STATUS_SUCCEEDED:
             self.tracker.on_success(sent, now, pose)
         elif goals[newest] == GoalStatus.STATUS_ABORTED:

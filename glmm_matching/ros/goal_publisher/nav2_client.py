@@ -9,6 +9,7 @@ from action_msgs.msg import GoalInfo, GoalStatus, GoalStatusArray
 from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import PoseStamped
 from lifecycle_msgs.msg import State, TransitionEvent
+from lifecycle_msgs.srv import GetState
 from unique_identifier_msgs.msg import UUID
 
 from glmm_matching.model.pose import Pose
@@ -33,11 +34,11 @@ def stamped(pose: Pose, frame: str) -> PoseStamped:
     return message
 
 
-class ActionService:
-    """A client of one of an action's services."""
+class ServiceClient:
+    """Calls a service without blocking."""
 
-    def __init__(self, node: FleetNode, kind: Any, action: str, name: str) -> None:
-        self._client = node.create_client(kind, f"{action}/_action/{name}")
+    def __init__(self, node: FleetNode, kind: Any, name: str) -> None:
+        self._client = node.create_client(kind, name)
         self._kind, self._pending = kind, None
 
     @property
@@ -61,11 +62,16 @@ class Nav2Client:
         self._node, self._on_restart = node, on_restart
         self._topic = f"{action}/_action/status"
         self._servers: set[bytes] = set()
-        self._statuses: list[Any] = []
+        self.goals: dict[bytes, int] = {}
+        """Each goal's status by its id, the oldest first."""
+        self.is_active: bool | None = None
+        """Its lifecycle state, once `ask_state` has had an answer."""
         self._found_at = self._cancelled_at = -math.inf
-        self._canceller = ActionService(node, CancelGoal, action, "cancel_goal")
+        self._canceller = ServiceClient(node, CancelGoal, f"{action}/_action/cancel_goal")
         node.create_subscription(GoalStatusArray, self._topic, self._on_statuses, qos.LATCHED)
-        events = f"{action.rpartition('/')[0]}/bt_navigator/transition_event"
+        self._navigator = f"{action.rpartition('/')[0]}/bt_navigator"
+        self._state_client: ServiceClient | None = None
+        events = f"{self._navigator}/transition_event"
         node.create_subscription(TransitionEvent, events, self._on_transition, qos.RELIABLE)
 
     @property
@@ -73,16 +79,17 @@ class Nav2Client:
         return bool(self._servers)
 
     @property
-    def goals(self) -> dict[bytes, int]:
-        """Return each goal's status by its id, the oldest first."""
-        return {bytes(each.goal_info.goal_id.uuid): each.status for each in self._statuses}
-
-    @property
     def running(self) -> set[bytes]:
         return {goal for goal, status in self.goals.items() if status in _RUNNING}
 
     def knows_history(self, now: float) -> bool:
         return self.is_present and abs(now - self._found_at) >= _HISTORY
+
+    def ask_state(self) -> None:
+        if self._state_client is None:
+            self._state_client = ServiceClient(self._node, GetState, f"{self._navigator}/get_state")
+        if self._state_client.is_ready:
+            self._state_client.call(lambda answer: self._on_state(answer.current_state))
 
     def cancel(self, goals: set[bytes], now: float) -> bool:
         """Cancel these, unless that has only just been asked. Say whether it was done."""
@@ -110,14 +117,21 @@ class Nav2Client:
         if servers - before:
             self._found_at = now
         if before and (servers - before or not servers):
-            self._statuses = []
+            self.goals, self.is_active = {}, None
             self._on_restart()
 
     def _on_statuses(self, message: GoalStatusArray) -> None:
-        self._statuses = sorted(
+        """Goals keep the order in which they were first seen, since Nav2's clock may step back."""
+        by_stamp = sorted(
             message.status_list, key=lambda s: (s.goal_info.stamp.sec, s.goal_info.stamp.nanosec)
         )
+        goals = {bytes(each.goal_info.goal_id.uuid): each.status for each in by_stamp}
+        self.goals = {goal: goals[goal] for goal in (*self.goals, *goals) if goal in goals}
 
     def _on_transition(self, event: TransitionEvent) -> None:
+        self._on_state(event.goal_state)
         if event.start_state.id == State.PRIMARY_STATE_ACTIVE:
             self._on_restart()
+
+    def _on_state(self, state: State) -> None:
+        self.is_active = state.id == State.PRIMARY_STATE_ACTIVE

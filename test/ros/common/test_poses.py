@@ -118,6 +118,19 @@ def test_the_pose_comes_from_the_robots_own_chain_until_a_link_dies(rig, topic, 
 
 
 @needs_tf
+@pytest.mark.parametrize("step", [8, 3600])
+def test_the_pose_keeps_coming_after_the_clock_steps_back(rig, step):
+    node, place = listener(rig, pose_type="tf"), link("odom", "base_link", 1)
+    broadcast(rig, "/r1/tf_static", link("map", "odom", 10))
+    place.header.stamp.sec = 10_000
+    rig.repeat("/r1/tf", frames.TFMessage(transforms=[place]))
+    rig.wait(lambda: node.source.pose == (11, 0, 0, 0))
+    place.header.stamp.sec -= step
+    place.transform.translation.x = 2.0
+    rig.wait(lambda: node.source.pose == (12, 0, 0, 0))
+
+
+@needs_tf
 def test_targets_are_moved_by_tf_but_not_by_the_hosts_own_motion(rig):
     to_fleet = Frames(listener(rig)).to_fleet
     upside_down = Quaternion(x=1.0, w=0.0)

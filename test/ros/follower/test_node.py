@@ -13,9 +13,9 @@ from glmm_matching.scenario.load import load_scenario
 
 pytest.importorskip("rclpy", reason="needs ROS 2")
 
-from geometry_msgs.msg import PoseStamped, Twist, Vector3
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped, Vector3
 from nav_msgs.msg import Odometry, Path
-from rig import pose_at, position_of
+from rig import Rig, pose_at, position_of
 from std_msgs.msg import Header, String
 
 from glmm_matching.ros.common import qos
@@ -26,14 +26,18 @@ def start(rig, starts, executables=("follower", "simulator"), **keys):
     robots = [{"name": f"r{i + 1}", "position": place} for i, place in enumerate(starts)]
     targets, drive = [{"name": "t", "position": starts[0]}], {"radius": 0.18, "speed": 1.5}
     scenario = load_scenario({"robots": robots, "targets": targets, "drive": drive, **keys})
-    return rig.host([s for s in fleet_nodes(scenario) if s.executable in executables], ())[
-        -1
-    ].bodies
+    nodes = rig.host([s for s in fleet_nodes(scenario) if s.executable in executables], ())
+    return getattr(nodes[-1], "bodies", None)
 
 
 def goal_message(number, *position, **facts):
     target = Target("t", (*position, 0), **facts) if position else None
     return String(data=codec.encode(Goal(number, target)))
+
+
+def record_progress(rig):
+    topic = "/glmm/_follower_progress/r1"
+    return rig.record(String, topic, convert=lambda m: codec.decode(m.data, Progress))
 
 
 def record_speeds(rig):
@@ -44,9 +48,7 @@ def test_a_goal_through_a_door_past_an_idle_robot(rig, tmp_path):
     site = str(write_map(tmp_path, two_rooms(0.1, 0.6)))
     bodies = start(rig, [[1.3, 0.5], [2.4, 1.1]], map=site, network={"delay": 0.1, "loss": 0.1})
     speeds, paths = record_speeds(rig), rig.record(Path, "/glmm/paths/r1")
-    answers = rig.record(
-        String, "/glmm/_follower_progress/r1", convert=lambda m: codec.decode(m.data, Progress)
-    )
+    answers = record_progress(rig)
     goals = rig.publish("/glmm/_follower_goals/r1", goal_message(7, 3, 0.5, heading=0), qos.LATCHED)
     rig.wait(lambda: Progress(7, Stage.ARRIVED) in answers and speeds[-1] == (0, 0))
     assert math.dist(bodies["r1"].pose[:2], (3, 0.5)) <= 0.1
@@ -71,6 +73,19 @@ def test_it_stops_when_left_without_a_target(rig):
     rig.wait(lambda: speeds and speeds[-1][0] > 0)
     goals.publish(goal_message(2))
     rig.wait(lambda: speeds[-3:] == [(0, 0)] * 3)
+
+
+def test_a_base_that_wants_the_other_twist_is_named(rig):
+    start(rig, [[0, 0]], ["follower"])
+    answers = record_progress(rig)
+    with Rig(rig.programs) as base:  # one DDS participant cannot have a topic with two types
+        base.record(TwistStamped, "/r1/cmd_vel", qos.RELIABLE)
+        rig.publish("/glmm/_follower_goals/r1", goal_message(1, 5, 0), qos.LATCHED)
+        rig.wait(lambda: answers and answers[-1].reason)
+    assert answers[-1].reason == (
+        "the node probe takes TwistStamped on /r1/cmd_vel, but the follower sends Twist: "
+        "set stamped_cmd_vel to true"
+    )
 
 
 def test_alone_it_drives_to_a_goal_pose(rig):

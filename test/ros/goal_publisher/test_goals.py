@@ -10,8 +10,6 @@ from glmm_matching.errors import InputError
 from glmm_matching.model.goal import Goal, Progress, Stage
 from glmm_matching.model.target import Target
 from glmm_matching.network import codec
-from glmm_matching.ros.bringup.spec import NodeSpec
-from glmm_matching.ros.goal_publisher.settings import GoalPublisherSettings
 
 pytest.importorskip("rclpy", reason="needs ROS 2")
 
@@ -20,11 +18,10 @@ from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import PoseStamped
 from goal_rig import DOCK, SHELF, Robot
 from rig import pose_at, position_of
-from std_msgs.msg import Header, String
+from std_msgs.msg import String
 
 from glmm_matching.ros.common import qos
 from glmm_matching.ros.common.frames import heading_of, quaternion
-from glmm_matching.ros.common.topics import Topics
 
 
 def test_a_goal_has_its_heading_and_arrival_is_judged_from_the_pose(rig):
@@ -75,7 +72,8 @@ def test_on_the_topic_nav2s_status_is_the_receipt_and_a_stop_cancels(rig):
 
     def report(status):
         entry = GoalStatus(status=status)
-        entry.goal_info.goal_id.uuid[0] = entry.goal_info.stamp.sec = len(statuses.status_list)
+        entry.goal_info.goal_id.uuid[0] = len(statuses.status_list)
+        entry.goal_info.stamp.sec = 100 - len(statuses.status_list)  # its clock steps back
         statuses.status_list.append(entry)
         nav2.publish(statuses)
 
@@ -90,6 +88,11 @@ def test_on_the_topic_nav2s_status_is_the_receipt_and_a_stop_cancels(rig):
     report(GoalStatus.STATUS_EXECUTING)
     rig.wait_for_more(rig.record(PoseStamped, "/r1/pose", qos.RELIABLE), 3)
     robot.send(None)
+    assert rig.wait(lambda: cancelled)[0].goal_info.goal_id.uuid[0] == 2
+
+    robot.send(SHELF)  # which Nav2 1.5.1 does not take while that goal still runs
+    rig.wait(lambda: position_of(goals[-1]) == SHELF.position)
+    cancelled.clear()
     assert rig.wait(lambda: cancelled)[0].goal_info.goal_id.uuid[0] == 2
 
 

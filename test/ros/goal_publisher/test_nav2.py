@@ -11,6 +11,8 @@ pytest.importorskip("nav2_msgs.action", reason="needs nav2_msgs")
 
 from geometry_msgs.msg import PoseStamped
 from goal_rig import DOCK, SHELF, Robot
+from lifecycle_msgs.msg import State
+from lifecycle_msgs.srv import GetState
 from nav2_msgs.action import NavigateToPose
 from rclpy.action import ActionClient, ActionServer, CancelResponse, GoalResponse
 from rclpy.executors import SingleThreadedExecutor
@@ -67,6 +69,9 @@ def test_a_goal_waits_for_the_server_outlasts_rejection_and_arrives(rig, robot):
     robot.wait_for(Stage.DRIVING, f"waiting for the action server {ACTION}")
     server = Server(rig, is_active=False)
     robot.wait_for(Stage.DRIVING, "Nav2 rejects the goal: is it active?")
+    inactive = GetState.Response(current_state=State(id=State.PRIMARY_STATE_INACTIVE))
+    server.node.create_service(GetState, "~/get_state", lambda *_: inactive)
+    robot.wait_for(Stage.DRIVING, "waiting for Nav2 to become active")
     server.is_active = True
     goal = server.goal(0).request.pose
     assert (goal.header.frame_id, position_of(goal)) == ("map", (3, 4, 0))
