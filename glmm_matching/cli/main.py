@@ -30,7 +30,9 @@ _COMMANDS = {
 _FLEET_COMMANDS = {
     "status": "show what each robot and target of a running fleet is doing",
     "add": "give a running fleet a target, or replace one",
+    "change": "change some keys of a running fleet's target",
     "remove": "take a target from a running fleet, or dismiss one that was given up",
+    "retire": "take a robot out of a running fleet for good",
 }
 
 

@@ -19,12 +19,12 @@ from glmm_matching.parsing.value import Value
 from glmm_matching.plots.history import History
 from glmm_matching.scenario import settings
 from glmm_matching.scenario.load import load_scenario
-from glmm_matching.share import scenario_path
+from glmm_matching.share import DEMOS, scenario_path
 from glmm_matching.sim.outcome import Outcome
 
 NOT_REACHED = 1
 NOT_CERTIFIED = 3
-SHIPPED = "paper, room or office"
+SHIPPED = "one of " + ", ".join(DEMOS)
 _MOST_EXPLAINED = 10
 
 
