@@ -111,6 +111,8 @@ class Network:
     return_to_contact: bool = key(
         False, Form.FLAG, "An idle robot that is cut off drives back to where it heard the fleet."
     )
+    topology: str = ""
+    """The name of the graph, or nothing if the file lists its edges."""
 
     @property
     def is_perfect(self) -> bool:

@@ -17,7 +17,7 @@ from glmm_matching.scenario.writing import target_data
 
 Digests = Mapping[str, str]
 
-_LENGTH = 8
+_LENGTH = 6
 _PER_KEY = "targets."
 
 
@@ -32,8 +32,8 @@ def digests_of(scenario: Scenario) -> dict[str, str]:
         "lease": solver.lease,
         "tolerance": solver.tolerance,
         "matcher_link": network.matcher_link,
-        # `auto` suits any list of robots, so one that joins may have a longer list.
-        "topology": "auto" if network.is_adaptive else sorted(map(sorted, network.edges)),
+        # A named topology suits any list of robots, such as a newcomer's longer one.
+        "topology": network.topology or sorted(map(sorted, network.edges)),
     }
     settings = {name: _digest(value) for name, value in values.items()}
     return settings | _of_targets(scenario.targets)

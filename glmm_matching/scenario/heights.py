@@ -21,14 +21,18 @@ def question_heights(entries: Iterable[Value]) -> None:
         return
     heights = [z for _, z in raised]
     is_degrees = _look_like_degrees(heights)
-    is_partly_planar = any(z is None for _, z in thirds)
-    if is_degrees or _look_like_radians(heights, is_partly_planar):
+    if may_be_headings(heights, is_partly_planar=any(z is None for _, z in thirds)):
         position, z = raised[0]
         position.warn(
             f"the third number of a position is read as a height of {z:g} m, but may be a heading. "
             f"For a heading, write {{x: ..., y: ..., heading: {z:g}{'deg' * is_degrees}}}; "
             f"for a height, {{x: ..., y: ..., z: {z:g}}}"
         )
+
+
+def may_be_headings(heights: Sequence[float], is_partly_planar: bool = False) -> bool:
+    """Say whether these heights, of which none is 0, look more like angles."""
+    return _look_like_degrees(heights) or _look_like_radians(heights, is_partly_planar)
 
 
 def _look_like_degrees(numbers: Sequence[float]) -> bool:

@@ -45,7 +45,11 @@ def read_network(entry: Value, robots: Sequence[str]) -> Network:
         raise fields["edges"].error("give either 'edges' or 'topology', not both")
     else:
         edges = _read_edges(fields["edges"], robots)
-    return updated(Network(edges=tuple(edges), is_adaptive=topology == "auto"), fields, NETWORK)
+    return updated(
+        Network(edges=tuple(edges), is_adaptive=topology == "auto", topology=topology),
+        fields,
+        NETWORK,
+    )
 
 
 def read_pair(entry: Value, what: str, *kinds: tuple[str, Sequence[str]]) -> tuple[str, str]:

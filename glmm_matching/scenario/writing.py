@@ -30,7 +30,7 @@ def edit_text(edit: Edit) -> str:
     data = {
         "add": [target_data(target) for target in edit.add],
         "remove": edit.remove,
-        "change": [_change_data(change) for change in edit.change],
+        "change": [change_data(change) for change in edit.change],
         "retire": edit.retire,
         "id": edit.id,
         "fleet": edit.fleet,
@@ -43,7 +43,8 @@ def as_text(data: object) -> str:
     return json.dumps(data, ensure_ascii=False)
 
 
-def _change_data(change: TargetChange) -> dict[str, Any]:
+def change_data(change: TargetChange) -> dict[str, Any]:
+    """Return a change as an edit has it, with None for a key that goes back to its default."""
     given = target_data(change.values)
     return {name: given.get(name) for name in ("name", *change.keys)}
 

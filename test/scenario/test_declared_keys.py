@@ -24,7 +24,7 @@ READ_BY_HAND = {
     Stop: {"position"},
     Target: {"name", "position"},
     RobotSpec: {"name", "namespace", "position", "forbidden", "costs", "wiring"},
-    Network: {"edges", "is_adaptive"},
+    Network: {"edges", "is_adaptive", "topology"},
 }
 RECORDS = (Stop, Target, RobotSpec, Wiring, Network, Solver, Drive, Battery)
 
