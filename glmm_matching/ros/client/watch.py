@@ -40,7 +40,7 @@ class TargetWatch:
         """As they were when the target was last known to be open."""
         self._missing_since = math.inf
         self._served: list[str] = []
-        self._failed: list[str] = []
+        self.failed_robots: list[str] = []
 
     def on_event(self, event: Event, now: float) -> None:
         kind, robot = event.event, event.robot
@@ -49,9 +49,9 @@ class TargetWatch:
             if len(self._served) >= self._demand:  # a team has one event for each robot
                 self._end("done", self._served, event.reason, now)
         elif kind is EventKind.FAILED and robot:
-            self._failed += [] if robot in self._failed else [robot]
+            self.failed_robots += [] if robot in self.failed_robots else [robot]
         elif kind is EventKind.FAILED:
-            self._end("failed", self._failed, event.reason, now)
+            self._end("failed", self.failed_robots, event.reason, now)
         elif kind in (EventKind.REMOVED, EventKind.DROPPED):
             self._end(kind.value, [robot] if robot else [], event.reason, now)
 
@@ -70,7 +70,7 @@ class TargetWatch:
         if self._served or self.name in _newest(list(status.done), done):
             self._end("done", list(status.done.get(self.name, self._served)), "", now)
         elif self.name in _newest(list(status.failed), failed):
-            self._end("failed", self._failed, status.failed[self.name], now)
+            self._end("failed", self.failed_robots, status.failed[self.name], now)
         else:
             self._end("dropped", [], "the fleet no longer has it, and no event said why", now)
 
