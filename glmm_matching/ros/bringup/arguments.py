@@ -9,6 +9,7 @@ from launch.actions import DeclareLaunchArgument
 
 from glmm_matching.errors import InputError
 from glmm_matching.model.scenario import Scenario
+from glmm_matching.ros.common.refusals import is_secured
 from glmm_matching.ros.simulator.settings import simulated
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.share import DEMOS, scenario_path, share_path
@@ -46,6 +47,8 @@ class LaunchArguments:
         enclave = self.arguments.get("enclave", "")
         if enclave and not re.fullmatch(r"/|(/[A-Za-z_]\w*)+", enclave, re.ASCII):
             raise InputError(f"enclave: expected a name such as /glmm/robots/r1, got '{enclave}'")
+        if enclave and not is_secured():
+            raise InputError("enclave: SROS 2 is off, since ROS_SECURITY_ENABLE is not 'true'")
         return ["--enclave", enclave] if enclave else None
 
     def wired_for(self, simulator: str) -> Scenario:

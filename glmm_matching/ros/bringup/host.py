@@ -15,6 +15,7 @@ from glmm_matching.ros.bringup.catalogue import node_class
 from glmm_matching.ros.bringup.spec import NodeSpec
 from glmm_matching.ros.common.node import FleetNode
 from glmm_matching.ros.common.rclpy_internals import new_executor
+from glmm_matching.ros.common.refusals import explained
 from glmm_matching.ros.common.sim_time import SimTime
 
 Hosted = TypeVar("Hosted", bound=FleetNode)
@@ -46,7 +47,8 @@ class Host:
                 namespace = f"/{namespace.removeprefix('/')}"
                 validate_namespace(namespace)
                 options["cli_args"] = ["--ros-args", "-r", f"__ns:={namespace}"]
-            node = kind(context=self.context, **options)
+            with explained("start the node"):
+                node = kind(context=self.context, **options)
         except NameValidationException as error:
             raise InputError(str(error)) from error
         self.nodes.append(node)

@@ -18,6 +18,7 @@ from glmm_matching.errors import InputError
 from glmm_matching.ros.common import qos
 from glmm_matching.ros.common.parameters import checked
 from glmm_matching.ros.common.rclpy_internals import PolledSubscription, PollingNode
+from glmm_matching.ros.common.refusals import explained
 from glmm_matching.ros.common.settings import FleetSettings
 from glmm_matching.ros.common.topics import Topics
 
@@ -111,16 +112,20 @@ class FleetNode(PollingNode):
     def stop(self) -> None:
         """Send what must go out before the node is destroyed, such as a zero velocity."""
 
-    def create_publisher(self, *arguments: Any, **options: Any) -> Any:
+    def create_publisher(self, msg_type: type, topic: str, *arguments: Any, **options: Any) -> Any:
         # Watching for QoS that does not fit would double what Humble's executor goes through at
         # each wake. `listen` adapts to other people's, and their own side warns them.
         options.setdefault("event_callbacks", PublisherEventCallbacks(use_default_callbacks=False))
-        return super().create_publisher(*arguments, **options)
+        with explained(f"publish on {topic}"):
+            return super().create_publisher(msg_type, topic, *arguments, **options)
 
-    def create_subscription(self, *arguments: Any, **options: Any) -> Any:
+    def create_subscription(
+        self, msg_type: type, topic: str, *arguments: Any, **options: Any
+    ) -> Any:
         unwatched = SubscriptionEventCallbacks(use_default_callbacks=False)
         options.setdefault("event_callbacks", unwatched)
-        return super().create_subscription(*arguments, **options)
+        with explained(f"subscribe to {topic}"):
+            return super().create_subscription(msg_type, topic, *arguments, **options)
 
     def listen(
         self,

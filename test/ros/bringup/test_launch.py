@@ -90,6 +90,16 @@ def test_a_missing_package_is_named_before_anything_starts(launch, name, package
     assert "process started" not in program.output
 
 
+@pytest.mark.parametrize(
+    ("enclave", "cause"), [("r 1", "expected a name such as"), ("/glmm/station", "SROS 2 is off")]
+)
+def test_an_enclave_that_would_protect_nothing_is_refused(launch, enclave, cause):
+    program = launch("station", scenario="room", enclave=enclave)
+    assert program.wait(PATIENCE) != 0
+    assert f"enclave: {cause}" in program.output
+    assert "process started" not in program.output
+
+
 def test_a_missing_rviz_config_is_named(launch, tmp_path):
     program = launch("sim", rviz=True, rviz_config=tmp_path / "mine.rviz")
     assert program.wait(PATIENCE) != 0
