@@ -1,53 +1,51 @@
-"""The command `add`: give a running fleet a target, or change one."""
+"""The command `add`: give a running fleet a target, or replace one."""
 
 import json
-from argparse import Namespace
+import shlex
+from argparse import ArgumentParser, Namespace
+from collections.abc import Collection
 
-from glmm_matching.cli.fleet import connect
-from glmm_matching.model.status import Status
+from glmm_matching.cli.connection import connect, wait_for_end
+from glmm_matching.cli.target_flags import add_target_arguments, given_fields
 from glmm_matching.model.target import Target
 from glmm_matching.parsing.value import Value
 from glmm_matching.scenario.places import read_target
+from glmm_matching.scenario.writing import as_text, given_keys, target_data
 
-TARGET_COLUMNS = ("demand", "heading", "dwell")
-_KEYS = ("name", "position", *TARGET_COLUMNS)
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_target_arguments(parser, needs_position=True)
+    parser.add_argument(
+        "--wait",
+        action="store_true",
+        help="end when the target is done (status 0), or given up or removed (1)",
+    )
 
 
 def command(options: Namespace) -> int:
-    target = _target(options)
-    name, fields = (
-        target.name,
-        {k: v for k, v in vars(target).items() if k in _KEYS and v is not None},
-    )
-    with connect(options, edits=True) as fleet:
-        before = fleet.ready_for_edit()
-        fleet.edit({"add": [fields]}, name, lambda status: _is_taken(target, before, status))
-    change = "changed" if any(old.name == name for old in before.targets) else "added"
-    print(json.dumps({"target": name, "edit": change}) if options.json else f"{change} {name}")
+    fields = given_fields(options)
+    target = read_target(Value(fields, "add"), needs_position=True)
+    name = target.name
+    with connect(options) as fleet:
+        old = next((each for each in fleet.status().targets if each.name == name), None)
+        fleet.edit(add=[target_data(target)])
+        if old:
+            _warn_of_dropped_keys(old, fields)
+        answer = {"target": name, "edit": "changed" if old else "added"}
+        if not options.json:
+            print(f"{answer['edit']} {name}")
+        if options.wait:
+            return wait_for_end(fleet, name, options, answer)
+    if options.json:
+        print(json.dumps(answer))
     return 0
 
 
-def _target(options: Namespace) -> Target:
-    axes = [
-        Value(text, axis.upper()) for axis in "xyz" if (text := vars(options)[axis]) is not None
-    ]
-    fields = {"name": Value(options.name, "NAME"), "position": Value(axes, "X Y")}
-    for key in TARGET_COLUMNS:
-        if (text := vars(options)[key]) is not None:
-            fields[key] = Value(text, f"--{key}")
-    return read_target(Value(fields, "add"), needs_position=True)
-
-
-def _is_taken(target: Target, before: Status, status: Status) -> bool:
-    """A target may be over before any status has listed it."""
-    if target in status.targets:
-        return True
-    if any(old.name == target.name for old in before.targets):
-        return False  # what has ended may be its forerunner
-    done = _newest(list(status.done), status.done_count - before.done_count)
-    failed = _newest(list(status.failed), status.failed_count - before.failed_count)
-    return target.name in done + failed
-
-
-def _newest(names: list[str], count: int) -> list[str]:
-    return names[-count:] if count > 0 else []
+def _warn_of_dropped_keys(old: Target, given: Collection[str]) -> None:
+    """The values are shown, so that the user can put them back."""
+    if dropped := given_keys(old, without=given):
+        values = ", ".join(f"{key} {as_text(value)}" for key, value in dropped.items())
+        Value(None, old.name).warn(
+            f"'add' replaces the whole target, so this dropped its {values}. "
+            f"To keep the other keys, use: glmm-matching change {shlex.quote(old.name)} ..."
+        )
