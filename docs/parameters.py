@@ -4,6 +4,7 @@ import math
 from dataclasses import Field, fields
 from typing import Any, get_args
 
+from glmm_matching.ros.actions.settings import ActionsSettings
 from glmm_matching.ros.agent.settings import AgentSettings
 from glmm_matching.ros.common.member_settings import MemberSettings
 from glmm_matching.ros.common.settings import FleetSettings, RobotSettings
@@ -24,6 +25,7 @@ GROUPS = {
     "`goal_publisher`": GoalPublisherSettings,
     "`follower`": FollowerSettings,
     "`matcher`": MatcherSettings,
+    "`actions`": ActionsSettings,
     "`monitor`": MonitorSettings,
     "`pads`": PadsSettings,
     "`relay`": RelaySettings,

@@ -179,11 +179,27 @@ class Drive:
 
 @dataclass(frozen=True)
 class Battery:
-    """The levels, as shares of a full charge, at which a robot stops and resumes work."""
+    """The shares of a full charge at which a robot stops and resumes work, and how it drains."""
 
     low: float = key(0.2, Form.NUMBER, "Below it, a robot goes home.", unit="share", bounds=_SHARES)
     charged: float = key(
         0.9, Form.NUMBER, "At it, the robot returns.", unit="share", bounds=_SHARES
+    )
+    runtime: float = key(
+        math.inf,
+        Form.NUMBER,
+        "How long a simulated robot works on a full charge.",
+        unit="s",
+        bounds=(1, limits.MAX_SECONDS),
+        or_infinite=True,
+    )
+    recharge: float = key(
+        3600.0,
+        Form.NUMBER,
+        "How long it takes from empty to full, at home.",
+        unit="s",
+        bounds=SECONDS,
+        is_positive=True,
     )
 
 
@@ -222,8 +238,10 @@ class Scenario:
         return self.solver.timeout + _START_UP + 4 * (self.network.delay[1] + self.network.jitter)
 
     def bounds(self) -> tuple[tuple[float, float], float]:
-        """Return the centre and the side of a square around all positions."""
-        points = [robot.position for robot in self.robots] + [t.position for t in self.targets]
+        """Return the centre and the side of a square around all robots, homes and stops."""
+        points = [robot.position for robot in self.robots]
+        points += [robot.home.position for robot in self.robots if robot.home]
+        points += [stop.position for target in self.targets for stop in target.stops]
         xs, ys = ([point[axis] for point in points if point] or [0.0] for axis in (0, 1))
         side = max(max(xs) - min(xs), max(ys) - min(ys)) or 5.0
         return ((max(xs) + min(xs)) / 2, (max(ys) + min(ys)) / 2), side

@@ -133,3 +133,8 @@ def test_a_sheets_own_column_under_a_keys_name_is_skipped(tmp_path):
         assert targets_in(save(tmp_path, text))[0] == Target("a", (1, 2, 0))
     with pytest.raises(InputError, match="3, column 4: priority must be a number"):
         targets_in(save(tmp_path, "name,x,y,priority\na,1,2,1\nb,3,4,low\n"))
+
+
+def test_the_bounds_cover_homes_and_later_stops(load):
+    text = "robots: {r1: {x: 0, y: 0, home: [-4, 0]}}\ntargets: {a: {x: 1, y: 1, then: [6, 2]}}"
+    assert load(text).bounds() == ((1, 1), 10)
