@@ -25,6 +25,20 @@ def require_writable(path: Path, suffixes: Collection[str]) -> None:
         raise InputError(f"{path}: the folder cannot be written to")
 
 
+def made_folder(path: str | Path, flag: str) -> Path:
+    """Return the absolute path of a folder that can be written to, and make it if need be."""
+    if not str(path):
+        raise InputError(f"{flag}: the folder's name is empty")
+    folder = Path(os.path.abspath(os.path.expanduser(path)))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be made a folder: {error.strerror}") from error
+    if not os.access(folder, os.W_OK):
+        raise InputError(f"{path}: the folder cannot be written to")
+    return folder
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     real = Path(os.path.realpath(path))  # a link stays a link

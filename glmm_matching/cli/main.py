@@ -80,7 +80,7 @@ class _CommandParser(argparse.ArgumentParser):
     def parse_known_args(self, *arguments: Any, **options: Any) -> Any:
         command, self._undeclared = self._undeclared, None
         if command:
-            getattr(_module(command), "add_arguments", _add_target_arguments)(self)
+            _module(command).add_arguments(self)
         if command in _FLEET_COMMANDS:
             self.add_argument("--prefix", default="/glmm", help="the fleet's (default: /glmm)")
             self.add_argument(
@@ -91,16 +91,6 @@ class _CommandParser(argparse.ArgumentParser):
             )
             self.add_argument("--json", action="store_true", help="print JSON alone")
         return super().parse_known_args(*arguments, **options)
-
-
-def _add_target_arguments(add: argparse.ArgumentParser) -> None:
-    add.add_argument("name", metavar="NAME", help="the target's name")
-    add.add_argument("x", metavar="X", help="metres, in the fleet's frame")
-    add.add_argument("y", metavar="Y", help="likewise")
-    add.add_argument("z", metavar="Z", nargs="?", help="likewise (default: 0)")
-    add.add_argument("--heading", metavar="RADIANS", help="how the robot ends facing, or as 90deg")
-    add.add_argument("--demand", metavar="ROBOTS", help="how many it wants (default: 1)")
-    add.add_argument("--dwell", metavar="SECONDS", help="it is done after this long")
 
 
 def _module(command: str) -> Any:

@@ -8,7 +8,6 @@ from pathlib import Path
 from glmm_matching.cli import files
 from glmm_matching.cli.progress import ProgressLine
 from glmm_matching.cli.table import table
-from glmm_matching.errors import InputError
 from glmm_matching.model.status import Result
 from glmm_matching.paper import figures
 from glmm_matching.paper.experiment import CASES, Case, CaseRun, Experiment
@@ -34,10 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def command(options: Namespace) -> int:
     duration = Value(options.duration, "--duration").number("the duration", 1, 10_000)
     folder = options.output
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be made a folder: {error.strerror}") from error
+    files.made_folder(folder, "--output")
     files.require_writable(folder / "positions.png", (".png",))
 
     scenario = load_scenario(share_path("config/paper.yaml"))

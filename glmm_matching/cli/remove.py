@@ -1,11 +1,10 @@
-"""The command `remove`: take a target from a running fleet."""
+"""The command `remove`: take a target from a running fleet, or dismiss one that was given up."""
 
 import json
 from argparse import ArgumentParser, Namespace
 
-from glmm_matching.cli.fleet import connect
-from glmm_matching.errors import InputError, suggestion
-from glmm_matching.model.status import Status
+from glmm_matching.cli.connection import connect
+from glmm_matching.errors import InputError
 from glmm_matching.parsing.value import Value
 
 
@@ -15,22 +14,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def command(options: Namespace) -> int:
     name = Value(options.name, "NAME").name()
-    with connect(options, edits=True) as fleet:
-        before = fleet.ready_for_edit()
-        if name not in _names(before):
-            raise InputError(f"the fleet has no target '{name}'; {_hint(name, before)}")
-        fleet.edit({"remove": [name]}, name, lambda status: name not in _names(status))
-    print(json.dumps({"target": name, "edit": "removed"}) if options.json else f"removed {name}")
+    with connect(options) as fleet:
+        was_given_up = name in fleet.status().failed
+        try:
+            fleet.remove(name)
+        except InputError as error:
+            if name in fleet.status().done:
+                raise InputError(f"the fleet has no target '{name}'; it is done") from error
+            raise
+    words = f"dismissed {name}, which was given up" if was_given_up else f"removed {name}"
+    print(json.dumps({"target": name, "edit": "removed"}) if options.json else words)
     return 0
-
-
-def _names(status: Status) -> list[str]:
-    return [target.name for target in status.targets]
-
-
-def _hint(name: str, status: Status) -> str:
-    if name in status.done:
-        return "it is done"
-    if name in status.failed:
-        return "it was given up"
-    return suggestion(name, _names(status)) if status.targets else "it has none at all"

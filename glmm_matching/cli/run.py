@@ -30,6 +30,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--until", choices=("matched", "arrived"), default="arrived", help="(default: arrived)"
     )
     parser.add_argument("--animate", type=Path, metavar="FILE", help="record the run as a GIF")
+    parser.add_argument(
+        "--storage", metavar="FOLDER", help="keep the fleet's state there, and resume from it"
+    )
     reporter.add_arguments(parser, has_duration=True)
 
 
@@ -40,6 +43,9 @@ def command(options: Namespace) -> int:
         files.require_writable(options.animate, (".gif",))
         if not scenario.has_positions:
             raise InputError(f"--animate: {scenario.source} has no positions to draw")
+    storage = (
+        "" if options.storage is None else str(files.made_folder(options.storage, "--storage"))
+    )
     say(f"on this machine alone, with ROS_DOMAIN_ID={confine()}")
     from glmm_matching.ros.bringup.demo import Demo
 
@@ -48,7 +54,7 @@ def command(options: Namespace) -> int:
         say(f"warning: {warning}")
     if will_drive and duration is None and any(t.repeat is not None for t in scenario.targets):
         say("some targets repeat, so this goes on until Ctrl-C; --duration ends it sooner")
-    with report.progress, Signals() as signals, Demo(scenario, will_drive) as demo:
+    with report.progress, Signals() as signals, Demo(scenario, will_drive, storage) as demo:
         run = _Run(report, demo, signals, duration, is_filmed=bool(options.animate))
         with report.interruptible():
             if run.match() and will_drive:

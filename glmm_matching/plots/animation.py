@@ -48,8 +48,9 @@ def _picture(scenario: Scenario, plan: FloorPlan | None, past: Sequence[Frame]) 
         axes.plot(*trail.T, color=colour, linewidth=4, alpha=0.15)
     status = frame.status
     TopView(axes, replace(scenario, targets=status.targets), plan).draw(
-        status.pairs,
+        status.pairs | {name: {r.target: 1.0} for name, r in status.robots.items() if r.target},
         {name: pose.position for name, pose in frame.poses.items()},
+        status.robots,
     )
     axes.set_title(f"{frame.time:4.1f} s   {status.headline}", loc="left", fontsize="medium")
     canvas = FigureCanvasAgg(figure)

@@ -122,12 +122,13 @@ def test_a_demo_is_confined_whatever_the_environment_says(monkeypatch):
     assert not environment.keys() & {"ROS_STATIC_PEERS", "RMW_IMPLEMENTATION"}
 
 
-def test_run_drives_the_papers_case_until_all_have_arrived(rig, tmp_path):
-    program = rig.programs.start(*COMMAND, "run", "--animate", tmp_path / "run.gif")
+def test_run_drives_until_all_have_arrived(rig, saved, tmp_path):
+    data = on_a_map([[0, 0], [4, 0]], [[1, 1], [3, 1]], drive={"speed": 2, "radius": 0.2})
+    program = rig.programs.start(*COMMAND, "run", saved(data), "--animate", tmp_path / "run.gif")
     assert program.wait(PATIENCE) == 0
     assert "all arrived" in program.output
     with Image.open(tmp_path / "run.gif") as animation:
-        assert animation.n_frames > 20
+        assert animation.n_frames > 5
 
 
 def test_run_until_matched_prints_one_object(rig, saved):

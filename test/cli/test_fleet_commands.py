@@ -2,14 +2,15 @@
 
 import json
 import sys
+from dataclasses import replace
 
 import pytest
 from cases import from_costs, on_a_map
 
 from glmm_matching.cli.main import main
-from glmm_matching.cli.status import status_table
+from glmm_matching.cli.status_table import status_table
 from glmm_matching.model.status import Activity, Result, RobotStatus, State, Status
-from glmm_matching.model.target import Target
+from glmm_matching.model.target import Stop, Target
 from glmm_matching.ros.bringup.fleet import fleet_nodes, robot_nodes, station_nodes
 from glmm_matching.scenario.load import load_scenario
 
@@ -55,8 +56,9 @@ def test_a_rejected_edit_ends_with_its_cause(rig):
     assert code == 2
     assert "the fleet has rejected the edit" in output
     assert "no column for the new target 'gate'" in output
-    error = "glmm-matching: the fleet has no target 'T1'; did you mean 't1'?\n"
-    assert run(rig, "remove", "T1") == (2, error)
+    code, output = run(rig, "remove", "T1")
+    assert code == 2
+    assert "no target 'T1' to remove; did you mean 't1'?" in output
 
 
 def test_with_no_fleet_the_message_says_where_it_looked(rig, domain, capfd):
@@ -103,4 +105,23 @@ def test_the_table_says_what_each_robot_and_target_is_doing():
         "far waiting no robot is free",
         "shelf done by r1",
         "pit failed r2: no path",
+    ]
+
+
+def test_the_table_shows_warnings_stops_next_targets_and_batteries():
+    load = Target("load", (1, 2, 0), then=(Stop((5, 6, 0)),))
+    robots = {"r1": RobotStatus(Activity.DRIVING, "load", battery=0.35, next="far", stop=1)}
+    targets, warnings = (load, Target("far", (9, 9, 0))), ("r2 has another metric",)
+    status = Status(State.CERTIFIED, (), (), 1, targets, Result(), {}, {}, None, robots)
+    text = status_table(replace(status, warnings=warnings, fleet="yard"))
+    assert [" ".join(line.split()) for line in text.splitlines() if line] == [
+        "fleet yard: certified",
+        "matcher on the station",
+        "targets 2 open, 0 done, 0 failed",
+        "WARNING r2 has another metric",
+        "robot state target next battery",
+        "r1 driving load, stop 2 of 2 far 35%",
+        "target state position",
+        "load assigned 1.00, 2.00 > 5.00, 6.00 r1",
+        "far next 9.00, 9.00 r1",
     ]

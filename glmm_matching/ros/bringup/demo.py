@@ -14,12 +14,12 @@ from glmm_matching.ros.bringup.host import Host
 class Demo(Host):
     """Hosts all the nodes of a scenario, with simulated robots, for `run`."""
 
-    def __init__(self, scenario: Scenario, will_drive: bool) -> None:
+    def __init__(self, scenario: Scenario, will_drive: bool, storage: str = "") -> None:
         super().__init__(["--ros-args", "--log-level", "error", "--disable-external-lib-logs"])
         self._namespaces = {robot.name: robot.namespace for robot in scenario.robots}
         self._matchers, self._followers = [], []
         has_station = scenario.network.matcher_link != "edges"
-        for spec in fleet_nodes(scenario):
+        for spec in fleet_nodes(scenario, storage):
             if spec.executable == "simulator":
                 self._simulator = self.start(spec)
             elif spec.executable == "matcher":
