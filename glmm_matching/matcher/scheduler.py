@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from statistics import fmean
 
-from glmm_matching.matcher.triggers import Trigger, trigger_to_open, trigger_to_reopen
 from glmm_matching.matcher.certifier import Certifier
 from glmm_matching.matcher.config import MatcherConfig
 from glmm_matching.matcher.formulation import ProblemBuilder
 from glmm_matching.matcher.handover import Handover
 from glmm_matching.matcher.membership import Membership
+from glmm_matching.matcher.triggers import Trigger, trigger_to_open, trigger_to_reopen
 from glmm_matching.model.status import State
 from glmm_matching.network.edge import PERIOD, SILENCE_TIMEOUT
 from glmm_matching.protocol.dispatch import DispatchState

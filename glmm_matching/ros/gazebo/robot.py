@@ -13,7 +13,7 @@ _WHEEL_RADIUS, _WHEEL_WIDTH, _WHEEL_OFFSET = 0.3, 0.15, 0.8
 _CASTER_RADIUS = 0.12
 _BODY_MASS, _WHEEL_MASS = 4.0, 0.4
 _ACCELERATION = 3.0
-_BRAKING_TIME = 0.3
+_BRAKING_TIME = 0.25
 """Seconds from full speed. With the watchdog's timeout, a robot stops within a second."""
 
 

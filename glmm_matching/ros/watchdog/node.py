@@ -9,7 +9,7 @@ from glmm_matching.ros.common import qos
 from glmm_matching.ros.common.node import FleetNode
 from glmm_matching.ros.watchdog.settings import WatchdogSettings
 
-_PERIOD = 0.1
+_PERIOD = 0.05
 
 
 class WatchdogNode(FleetNode):

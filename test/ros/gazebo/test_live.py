@@ -2,13 +2,17 @@
 
 import json
 import math
+import os
 import re
 import shutil
+import signal
 import subprocess
 from itertools import combinations
 
 import numpy as np
 import pytest
+import yaml
+from cases import on_a_map
 from programs import PATIENCE
 
 from glmm_matching.maps.grid import load_map
@@ -25,6 +29,7 @@ if not (shutil.which("gz") and {"ros_gz_sim", "ros_gz_bridge"} <= {*get_packages
     pytest.skip("needs Gazebo, ros_gz_sim and ros_gz_bridge", allow_module_level=True)
 
 from launches import assert_ends_cleanly, have_arrived, record_places
+from nav_msgs.msg import Odometry
 from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
@@ -102,5 +107,34 @@ def test_the_office_is_driven_paused_edited_and_reset(rig, launch):
     rig.wait(lambda: have_arrived(places, starts, within=0.1))
     drive_without_contact(rig, places, goals)
     rig.wait(lambda: shows("The fleet has arrived") and pads() == FIRST_PADS)
-    assert program.output.count("process started") == len(OFFICE.robots) + 3
+    assert program.output.count("process started") == len(OFFICE.robots) + 4
     assert_ends_cleanly(program)
+
+
+def pid_of(program, name):
+    return int(re.search(rf"\[{name}-\d+\]: process started with pid \[(\d+)", program.output)[1])
+
+
+def test_a_killed_robot_stops_and_the_launch_ends_with_the_bridge(rig, launch, tmp_path):
+    path = tmp_path / "fleet.yaml"
+    path.write_text(yaml.safe_dump(on_a_map([[0, 0]], [[200, 0]], drive={"speed": 1.5})))
+    program = launch("gazebo", scenario=path, headless=True)
+
+    def time_and_place(odometry):
+        stamp = odometry.header.stamp
+        return stamp.sec + stamp.nanosec / 1e9, odometry.pose.pose.position.x
+
+    track = rig.record(Odometry, "/r1/odom", qos.RELIABLE, time_and_place)
+    rig.wait(lambda: track and track[-1][1] > 4)
+    killed_at = track[-1][0]
+    os.kill(pid_of(program, "r1"), signal.SIGKILL)
+    rig.wait(lambda: track[-1][0] > killed_at + 3)
+    stopped_at = next(at for at, x in track if abs(x - track[-1][1]) < 0.005)
+    print(f"stopped after {stopped_at - killed_at:.2f} s")
+    assert 0.3 < stopped_at - killed_at <= 1
+
+    gazebo = pid_of(program, "gazebo")
+    os.kill(pid_of(program, "parameter_bridge"), signal.SIGKILL)
+    assert program.wait(PATIENCE) != 0
+    assert "the bridge to Gazebo has died, so the launch ends" in program.output
+    assert not os.path.exists(f"/proc/{gazebo}")
