@@ -3,7 +3,7 @@ from glob import glob
 from setuptools import find_packages, setup
 
 PACKAGE = "glmm_matching"
-FLEET_NODES = ["agent", "matcher", "goal_publisher", "follower", "monitor"]
+FLEET_NODES = ["agent", "matcher", "goal_publisher", "follower", "monitor", "actions"]
 SIMULATION_NODES = ["relay", "simulator", "pads", "watchdog"]
 PROGRAMS = [*FLEET_NODES, *SIMULATION_NODES, "nodes"]
 

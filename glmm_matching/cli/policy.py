@@ -1,10 +1,14 @@
-"""`glmm-matching policy`."""
+"""The command `policy`: an SROS 2 policy for a fleet."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 
 from glmm_matching.ros.bringup.policy import enclaves, policy_text
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.share import scenario_path
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("scenario", help="the fleet's YAML file")
 
 
 def command(options: Namespace) -> int:

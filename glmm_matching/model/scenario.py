@@ -58,7 +58,7 @@ class RobotSpec:
     """By target name, in place of distances."""
     wiring: Wiring = Wiring()
     capabilities: tuple[str, ...] = key((), Form.NAMES, "What it can do, for targets' `requires`.")
-    home: Stop | None = key(None, Form.STOP, "Where it waits and charges.")  # noqa: RUF009
+    home: Stop | None = key(None, Form.STOP, "Where it waits and charges.")
 
     def topic(self, name: str) -> str:
         """Return the full name of one of this robot's topics."""

@@ -16,6 +16,8 @@ from glmm_matching.ros.bringup.host import Host
 from glmm_matching.ros.common import qos
 from glmm_matching.ros.common.node import FleetNode
 
+_SELDOM_NEEDED = ("follower", "monitor", "actions")
+
 
 class Rig(Host):
     """A host with a node of the test's own, the probe."""
@@ -25,10 +27,10 @@ class Rig(Host):
         self.programs = programs
         self.probe = self.add(lambda **options: FleetNode("probe", **options))
 
-    def host(self, specs, without=("follower", "monitor")):
+    def host(self, specs, without=_SELDOM_NEEDED):
         return [self.start(spec) for spec in specs if spec.executable not in without]
 
-    def spawn(self, specs, without=("follower", "monitor")):
+    def spawn(self, specs, without=_SELDOM_NEEDED):
         """Start each as a process, and return them by namespace and executable."""
         wanted = [spec for spec in specs if spec.executable not in without]
         return {(spec.namespace, spec.executable): self.programs.spec(spec) for spec in wanted}

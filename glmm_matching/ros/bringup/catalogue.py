@@ -5,6 +5,7 @@ from typing import Any
 
 NODE_CLASSES = {
     "agent": "agent.node.AgentNode",
+    "actions": "actions.node.ActionsNode",
     "relay": "relay.node.RelayNode",
     "matcher": "matcher.node.MatcherNode",
     "goal_publisher": "goal_publisher.node.GoalPublisherNode",

@@ -8,6 +8,7 @@ from glmm_matching.errors import InputError, suggestion
 from glmm_matching.model.limits import MAX_SEED
 from glmm_matching.model.scenario import RobotSpec, Scenario
 from glmm_matching.protocol.messages import STATION
+from glmm_matching.ros.actions.settings import actions_settings
 from glmm_matching.ros.agent.settings import agent_settings
 from glmm_matching.ros.bringup.spec import NodeSpec as NodeSpec
 from glmm_matching.ros.follower.settings import follower_settings
@@ -68,12 +69,13 @@ def relay_nodes(scenario: Scenario, namespace: str, ways: list[tuple[str, str]])
 
 
 def station_nodes(scenario: Scenario, relayed: bool = False, storage: str = "") -> list[NodeSpec]:
-    """Return the monitor, and a matcher. If the robots have matchers, that one only watches."""
+    """Return what runs on a station. If the robots have matchers, its own only watches."""
     namespace, relayed = scenario.prefix.strip("/"), relayed and _is_matcher_relayed(scenario)
     reports = [(robot.name, STATION) for robot in scenario.robots] if relayed else []
     nodes = [
         NodeSpec("matcher", namespace, matcher_settings(scenario, relayed, storage=storage)),
         NodeSpec("monitor", namespace, monitor_settings(scenario)),
+        NodeSpec("actions", namespace, actions_settings(scenario)),
         *relay_nodes(scenario, namespace, reports),
     ]
     return _on_one_machine(nodes)

@@ -66,7 +66,7 @@ class FleetNode(PollingNode):
 
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, **options)
-        self.steady_clock = self._wall = self._time = Clock(clock_type=ClockType.STEADY_TIME)
+        self.steady_clock = self._time = Clock(clock_type=ClockType.STEADY_TIME)
         self._periodic: list[Any] = []
         self._timed: list[tuple[PolledSubscription, Callable[[Any, int], None]]] = []
         self._complaints: dict[str, float] = {}
