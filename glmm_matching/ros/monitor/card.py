@@ -74,7 +74,7 @@ def draw_legend(canvas: Canvas) -> None:
     def entry(text: str, colour: Colour = _SAMPLE, width: float = _KEY) -> Line:
         """Write the text in the next cell, and return a line across the room for its symbol."""
         cell = next(cells)
-        words = cell._replace(left=cell.left + width + 6, top=cell.top + 2)
+        words = cell._replace(left=cell.left + width + 6, top=cell.top + 4)
         _write_rows(canvas, "legend", [(text, _SMALL, palette.INK)], words)
         left, down = cell.left + _PADDING, cell.top + _PADDING + step / 2
         return Line((*layout.at(left, down), 0.0), (*layout.at(left + width, down), 0.0), colour)
