@@ -1,5 +1,6 @@
 """One robot's run of the dynamics on one problem, in either preset."""
 
+import math
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -11,6 +12,11 @@ from glmm_matching.network.edges import Edges
 from glmm_matching.network.wave import Wave
 from glmm_matching.protocol import schedule
 from glmm_matching.protocol.problem import MatchingProblem
+
+_LONGEST_GAP = 1.0
+"""The time without any wave, after which the prices are no longer fit to be shown."""
+_WARM_WAIT = 0.2
+"""The share of the usual wait that is left, for dynamics that go on from their last state."""
 
 
 class Dynamics(ABC):
@@ -35,14 +41,16 @@ class Dynamics(ABC):
         self._units: dict[str, float] = {}
         self._age = 0.0
         self._informed_for = 0.0
-        self._is_informed = False
+        self._informed_at = -math.inf
+        """The age at which a neighbour's wave last entered the prices."""
         self._offers = 0
 
     def on_wave(self, neighbour: str, wave: Wave, now: float) -> None:
         form, edges = self.form, self._edges
         agent, scale = (form.agent, form.scale) if form else (None, 1.0)
         is_used = edges.receive(neighbour, wave, now, agent, scale)
-        self._is_informed = self._is_informed or (is_used and bool(wave.values.any()))
+        if is_used and wave.values.any():
+            self._informed_at = self._age
         if is_used or (form is None and wave.epoch == edges.epoch and wave.values.size):
             self._units[neighbour] = schedule.limited(wave.scale)
 
@@ -52,8 +60,7 @@ class Dynamics(ABC):
         self._agree_on_unit([self._units[name] for name in up if name in self._units], h)
         self._age += h
         form = self.form
-        # Until a neighbour's wave has entered them, the prices mirror the costs alone.
-        if self._is_informed or form is None or not up or self._age > self.stall:
+        if self._informed_at >= 0 or form is None or not up or self._age > self.stall:
             self._informed_for += h
         if form is None:
             return edges.heartbeats(now)
@@ -61,6 +68,11 @@ class Dynamics(ABC):
         if self._row is not None:
             self.prices += self.smoothing * (form.prices() - self.prices)
         return waves
+
+    def trusted_prices(self) -> Array:
+        """Return prices to offer by. With no waves they would mirror the costs, so all are 0."""
+        is_informed = self._age - self._informed_at < _LONGEST_GAP
+        return self.prices if is_informed else np.zeros_like(self.prices)
 
     def is_offer_due(self) -> bool:
         due = int((self._informed_for - self.wait) // self.period) + 1
@@ -80,9 +92,16 @@ class FastDynamics(Dynamics):
     form: PriceForm | None
 
     def __init__(
-        self, problem: MatchingProblem, robot: str, row: Array | None, edges: Edges
+        self,
+        problem: MatchingProblem,
+        robot: str,
+        row: Array | None,
+        edges: Edges,
+        last: Dynamics | None = None,
     ) -> None:
+        """It goes on from the `last` problem's state, if that was much like this one."""
         super().__init__(problem, robot, row, edges)
+        self._last = last.form if isinstance(last, FastDynamics) else None
         robots = len(problem.formulation.members)
         self._schedule = plan = schedule.Schedule.of(robots, edges.degree)
         self.wait, self.period, self.smoothing = plan.wait, plan.period, plan.smoothing
@@ -103,6 +122,9 @@ class FastDynamics(Dynamics):
     def _start(self, unit: float) -> None:
         self.form = PriceForm(self._problem, self._row, self._edges.ports, schedule.limited(unit))
         self.prices[:] = 0
+        if self._last and self.form.resume(self._last):
+            self.prices[:], self.wait = self.form.prices(), _WARM_WAIT * self._schedule.wait
+        self._last = None
 
 
 class PaperDynamics(Dynamics):
@@ -134,6 +156,3 @@ class PaperDynamics(Dynamics):
         members = list(self._problem.formulation.members)
         member = members.index(self._robot) if self._robot in members else 0
         self.form = PaperForm(len(members), member, self._row, self._edges.ports, unit)
-
-
-PRESETS: dict[str, type[Dynamics]] = {"fast": FastDynamics, "paper": PaperDynamics}

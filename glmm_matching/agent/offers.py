@@ -23,7 +23,10 @@ _HUGE = 1e6
 class Offers:
     """All that one robot has offered for one problem, which only grows."""
 
-    def __init__(self, row: Array, costs_epoch: int, robots: int) -> None:
+    def __init__(self, row: Array, barred: list[int], costs_epoch: int, robots: int) -> None:
+        self._closed = tuple(np.flatnonzero(row == math.inf).tolist())
+        row = row.copy()
+        row[barred] = math.inf
         self._row, self._costs_epoch = row, costs_epoch
         self._is_open = row < math.inf
         self._is_far = _far(row)
@@ -38,6 +41,11 @@ class Offers:
     def shown(self) -> bytes:
         """Differs whenever more costs have been shown."""
         return self._is_shown.tobytes()
+
+    @property
+    def has_few_targets(self) -> bool:
+        """Say whether the first offer will show all its costs, whatever the prices are."""
+        return int(self._is_open.sum()) <= _SHOWN
 
     def show(self, targets: Iterable[int]) -> None:
         self._is_shown[list(targets)] = True
@@ -63,7 +71,7 @@ class Offers:
         shown = np.flatnonzero(self._is_shown & self._is_open)
         return Offer(
             self._costs_epoch,
-            tuple(np.flatnonzero(~self._is_open).tolist()),
+            self._closed,
             tuple(np.flatnonzero(self._is_far).tolist()),
             None if self._lower_bounds is None else self._for_the_wire(self._lower_bounds),
             tuple(zip(shown.tolist(), self._row[shown].tolist(), strict=True)),

@@ -24,16 +24,13 @@ GAINS = Gains(
 )
 """For costs in the unit that the `schedule` sets, and hops of its REFERENCE_HOP."""
 
+_LEAST_OVERLAP = 0.7
 _NEVER = 1e200
 """Stands for infinity, whose differences would be NaN."""
 
 
 def with_idling(problem: MatchingProblem, row: Array) -> Array:
-    return (
-        np.append(row, 0.0)
-        if problem.formulation.places < len(problem.formulation.members)
-        else row
-    )
+    return np.append(row, 0.0) if problem.formulation.places < len(problem.bidders) else row
 
 
 class PriceForm:
@@ -42,11 +39,9 @@ class PriceForm:
     def __init__(
         self, problem: MatchingProblem, row: Array | None, degree: int, scale: float
     ) -> None:
-        robots, places, demands = (
-            len(problem.formulation.members),
-            problem.formulation.places,
-            problem.demands(),
-        )
+        robots, places = len(problem.bidders), problem.formulation.places
+        demands = problem.demands()
+        self._names = [target.name for target in problem.targets] + [""] * (places < robots)
         self._targets = demands.size
         self._has_spare_places = demands.sum() > places
         if places < robots:
@@ -70,6 +65,27 @@ class PriceForm:
         """Change the unit of cost, and keep the prices."""
         self.agent.shift(self.agent.x * (self.scale / scale - 1))
         self.scale = scale
+
+    def resume(self, last: "PriceForm") -> bool:
+        """Go on from the state of the last problem, if that had most of these targets."""
+        columns = {name: k for k, name in enumerate(last._names)}
+        new = [k for k, name in enumerate(self._names) if name in columns]
+        agent, before = self.agent, last.agent
+        if len(new) < _LEAST_OVERLAP * self.size or len(agent.ports.incoming) != len(
+            before.ports.incoming
+        ):
+            return False
+        old = [columns[self._names[k]] for k in new]
+        if not self._has_spare_places:
+            # Prices then have no level of their own, so a new one starts among the others.
+            agent.shift(np.full(self.size, before.x[old].mean()))
+        agent.y[:, new] = before.y[:, old]
+        agent.compensator.rho[:, new] = before.compensator.rho[:, old]
+        agent.ports.incoming[..., new] = before.ports.incoming[..., old]
+        self._log_z[new], self._log_slack[new] = last._log_z[old], last._log_slack[old]
+        scale, self.scale = self.scale, last.scale
+        self.rescale(scale)
+        return True
 
     def prices(self) -> Array:
         return self.agent.x[: self._targets] * self.scale

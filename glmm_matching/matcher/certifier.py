@@ -17,15 +17,19 @@ class Certifier:
 
     def __init__(self, problem: MatchingProblem, tolerance: float) -> None:
         self.problem, self._tolerance = problem, tolerance
-        size = len(problem.formulation.members), len(problem.records)
+        size = len(problem.bidders), len(problem.records)
         self.known = np.full(size, math.inf)
         """The costs that robots have offered."""
         self.lower_bounds = np.full(size, -math.inf)
         """No pair costs less. A closed one has inf."""
+        for row, robot in zip(self.lower_bounds, problem.bidders, strict=True):
+            row[problem.barred(robot)] = math.inf
+        self.is_closed = np.zeros(size, dtype=bool)
+        """The pairs that robots have called closed, whatever the problem bars."""
         self.is_far = np.zeros(size, dtype=bool)
         self.offers: dict[str, Offer] = {}
         self.choices: Choices | None = None
-        self._index = {name: index for index, name in enumerate(problem.formulation.members)}
+        self._index = {name: index for index, name in enumerate(problem.bidders)}
         self._bound: LowerBound | None = None
         self._requirements: Requirements | None = None
         self._has_news = True
@@ -49,6 +53,10 @@ class Certifier:
             return math.inf
         return self._bound.excess(picked(self.known, self.choices)) + self._bound.margin
 
+    def is_for(self, problem: MatchingProblem) -> bool:
+        """Say whether its offers hold for this problem, as they do for a second try."""
+        return self.problem.formulation.costs_epoch == problem.formulation.costs_epoch
+
     def add_offer(self, robot: str, offer: Offer) -> None:
         """Take a member's offer, unless it is known or does not fit the problem."""
         if self.offers.get(robot) is offer:
@@ -65,6 +73,7 @@ class Certifier:
         self.known[member, shown] = [cost for _, cost in offer.costs]
         np.copyto(lower_bounds, self.known[member], where=self.known[member] < math.inf)
         lower_bounds[list(offer.closed)] = math.inf
+        self.is_closed[member, list(offer.closed)] = True
         self.is_far[member, list(offer.far)] = True
         self.offers[robot], self._has_news = offer, True
 

@@ -8,8 +8,14 @@ from glmm_matching.matcher.scheduler import Scheduler
 from glmm_matching.matcher.status import robot_statuses
 from glmm_matching.patches import difference
 from glmm_matching.protocol.dispatch import DispatchDelta, DispatchHealth, DispatchState
+from glmm_matching.protocol.offer import Profile
 from glmm_matching.protocol.state import Version
+from glmm_matching.targets.feedback_handler import FeedbackHandler
 from glmm_matching.targets.lifecycle import TargetLifecycle
+
+_NOTHING = DispatchDelta()
+_MOST_CLOSED = 100
+"""So many of the targets that no robot can take are named in the state."""
 
 
 class Dispatcher:
@@ -25,7 +31,8 @@ class Dispatcher:
     ) -> None:
         self.lifecycle = TargetLifecycle(state.table, new_number)
         """Edits are made on this, and reach the state with the next step."""
-        self.scheduler = Scheduler(config, self.lifecycle, new_number, begun_at, now)
+        self.scheduler = Scheduler(config, self.lifecycle, begun_at, now)
+        self._feedback = FeedbackHandler(self.lifecycle, getattr(config, "radius", 0.18))
 
     def step(
         self,
@@ -36,31 +43,60 @@ class Dispatcher:
         now: float,
     ) -> DispatchDelta | None:
         """Return the next change, if there is one. `published` events need not be kept."""
-        lifecycle, scheduler, present = self.lifecycle, self.scheduler, membership.present
-        lifecycle.on_feedback({name: report.work.feedback for name, report in present.items()}, now)
-        for name, reason in membership.unavailable.items():
-            # One that only waits for its costs drives on, until the others decide without it.
-            if name in membership.resting or present[name].work.unavailable:
-                lifecycle.release(name, reason)
-        lifecycle.review(lambda target: scheduler.able(target, membership), now)
-        step = scheduler.step(state, version, membership, now)
-        health = self._health(state.health, membership)
+        lifecycle, scheduler, abilities = self.lifecycle, self.scheduler, self.scheduler.abilities
+        abilities.profiles = profiles = _profiles(state, membership)
+        lifecycle.tick(now)
+        self._feedback.take({n: r.work.feedback for n, r in membership.present.items()}, now)
+        self._release_the_unable(membership)
+        self._feedback.review(lambda record: abilities.able(record, membership.members), now)
+        scheduler.handover.tick(state, version, membership, now)
+        update = scheduler.step(state, membership, now)
+        health = self._health(state.health, membership, bool(update.certificate))
         delta = DispatchDelta(
             lifecycle.flush(published),
             None if health == state.health else health,
             difference(state.robots, robot_statuses(membership, lifecycle.table)),
-            step.certificate,
-            step.closes,
-            step.formulation,
-            {} if step.formulation or step.closes else difference(state.asks, step.asks),
+            update.certificate,
+            update.closes,
+            update.formulation,
+            {} if update.formulation or update.closes else difference(state.asks, update.asks),
+            difference(state.profiles, profiles),
         )
-        return None if delta == DispatchDelta() else delta
+        return None if delta == _NOTHING else delta
 
-    def _health(self, last: DispatchHealth, membership: Membership) -> DispatchHealth:
-        scheduler, refusal = self.scheduler, self.scheduler.refusal(membership)
-        closed = last.closed_to_all if scheduler.closed_to_all is None else scheduler.closed_to_all
-        return DispatchHealth(
-            scheduler.state,
-            (refusal,) if refusal else (),
-            tuple(name for name in closed if name in self.lifecycle.records),
-        )
+    def _release_the_unable(self, membership: Membership) -> None:
+        lifecycle, present = self.lifecycle, membership.present
+        for robot in list(lifecycle.assignments):
+            plan, work = lifecycle.plan(robot), present[robot].work if robot in present else None
+            if plan and robot not in membership.robots:
+                lifecycle.release(robot, f"{robot} is retired")
+                if plan[0].stop:
+                    lifecycle.end(plan[0].target, (), f"the load is on {robot}, which is retired")
+            # One that only waits for its costs drives on, until the others decide without it.
+            elif (
+                work
+                and robot in membership.unavailable
+                and (work.unavailable or robot in membership.resting)
+            ):
+                lifecycle.release(robot, membership.unavailable[robot])
+            elif plan[1:] and not (work and work.forecast.firm):
+                lifecycle.set_plan(robot, plan[:1])  # it is late, stuck or gone
+                lifecycle.revise()
+
+    def _health(self, last: DispatchHealth, membership: Membership, is_new: bool) -> DispatchHealth:
+        records, abilities = self.lifecycle.records, self.scheduler.abilities
+        closed = {name: others for name, others in last.closed_to_all.items() if name in records}
+        if is_new:
+            asked = (records[name] for name in abilities.restricted if name in records)
+            names = [r.target.name for r in asked if not abilities.able(r, membership.members)]
+            closed = {
+                n: (*abilities.able(records[n], membership.robots),) for n in names[:_MOST_CLOSED]
+            }
+        refusal = self.scheduler.refusal(membership)
+        warnings = tuple(r.work.warning for r in membership.present.values() if r.work.warning)
+        return DispatchHealth(self.scheduler.state, (refusal,) if refusal else (), closed, warnings)
+
+
+def _profiles(state: DispatchState, membership: Membership) -> dict[str, Profile]:
+    told = {name: r.work.profile for name, r in membership.present.items() if r.work.profile}
+    return {name: p for name, p in (state.profiles | told).items() if name in membership.robots}

@@ -5,6 +5,7 @@ from glmm_matching.matcher.membership import Membership
 from glmm_matching.network.link import LEASE
 from glmm_matching.protocol.dispatch import DispatchState
 from glmm_matching.protocol.state import Version
+from glmm_matching.targets.assigning import Orders, assign
 from glmm_matching.targets.lifecycle import TargetLifecycle
 
 _MARGIN = 1.0
@@ -18,7 +19,7 @@ class Handover:
         """No robot that is out of reach can still be driving."""
         self._config, self._lifecycle = config, lifecycle
         self._absent_since: dict[str, float] = {}
-        self._choices: dict[str, str | None] = {}
+        self._orders = Orders({}, {}, ())
         self._leaving: list[str] = []
         self._released_in: Version | None = None
 
@@ -26,21 +27,19 @@ class Handover:
     def is_under_way(self) -> bool:
         return bool(self._leaving)
 
-    def begin(self, choices: dict[str, str | None], membership: Membership) -> None:
-        assignments, contested = self._lifecycle.assignments, set()
+    def begin(self, orders: Orders, membership: Membership) -> None:
+        contested, self._leaving = set(), []
         if self._config.solver.lease:
-            wanted = set(choices.values())
-            self._leaving = [
-                robot
-                for robot, assignment in assignments.items()
-                if robot in choices
-                and choices[robot] != assignment.target
-                and assignment.target in wanted
-            ]
-            contested = {assignments[robot].target for robot in self._leaving}
-        self._choices, self._released_in = choices, None
+            wanted = set(orders.choices.values())
+            for robot, choice in orders.choices.items():
+                if lost := {each.target for each in self._lifecycle.plan(robot)} & wanted - {
+                    choice
+                }:
+                    self._leaving.append(robot)
+                    contested |= lost
+        self._orders, self._released_in = orders, None
         self.is_clear &= not self._leaving
-        self._lifecycle.assign(choices, self._reasons(membership), withheld=contested)
+        assign(self._lifecycle, orders, self._absent(membership), withheld=contested)
 
     def tick(
         self, state: DispatchState, version: Version, membership: Membership, now: float
@@ -64,10 +63,11 @@ class Handover:
             )
             if have_stopped and all(report.version >= version for report in reports):
                 self._leaving = []
-                choices = {r: name for r, name in self._choices.items() if r in membership.members}
-                self._lifecycle.assign(choices, self._reasons(membership))
+                assign(self._lifecycle, self._orders, self._absent(membership))
         self.is_clear = have_stopped and not self._leaving
 
-    def _reasons(self, membership: Membership) -> dict[str, str]:
-        out = (name for name in self._lifecycle.assignments if name not in membership.members)
-        return {name: membership.unavailable.get(name, f"{name} is out of reach") for name in out}
+    def _absent(self, membership: Membership) -> dict[str, str]:
+        robots = {*self._lifecycle.assignments, *self._orders.choices} - membership.members.keys()
+        return {
+            name: membership.unavailable.get(name, f"{name} is out of reach") for name in robots
+        }

@@ -1,47 +1,18 @@
 """The state, as the world is told it."""
 
-import math
-from collections import Counter
-from collections.abc import Sequence
+from dataclasses import replace
 
-from glmm_matching.matcher.certifier import Certifier
 from glmm_matching.matcher.config import MatcherConfig
 from glmm_matching.matcher.membership import Membership
+from glmm_matching.matcher.results import decided, shares, so_far
 from glmm_matching.matcher.scheduler import Scheduler
-from glmm_matching.model.goal import Stage
+from glmm_matching.matcher.waiting import closed_to_the_fleet, reasons_to_wait
 from glmm_matching.model.status import Activity, Result, RobotStatus, State, Status
-from glmm_matching.protocol.dispatch import DispatchState
-from glmm_matching.protocol.problem import IDLE, Choices, Decision, MatchingProblem
+from glmm_matching.protocol.offer import WorkReport
 from glmm_matching.protocol.state import FleetState
-from glmm_matching.targets.table import TargetRecord, TargetTable
+from glmm_matching.targets.table import TargetTable
 
-
-def decided(decision: Decision, robots: Sequence[str]) -> Result:
-    certificate = decision.certificate
-    return _result(
-        decision.problem,
-        robots,
-        certificate.choices,
-        certificate.cost,
-        certificate.gap,
-        certificate.time,
-        True,
-    )
-
-
-def so_far(certifier: Certifier, robots: Sequence[str], time: float) -> Result:
-    choices = certifier.choices if certifier.gap < math.inf else None
-    return _result(
-        certifier.problem, robots, choices, certifier.cost, certifier.gap, round(time, 3), False
-    )
-
-
-def shares(certifier: Certifier) -> dict[str, dict[str, float]]:
-    targets = certifier.problem.targets
-    return {
-        robot: {targets[k].name: share for k, share in offer.shares}
-        for robot, offer in certifier.offers.items()
-    }
+__all__ = ["build_status", "decided", "robot_statuses"]
 
 
 def build_status(
@@ -55,12 +26,15 @@ def build_status(
     state, health, robots = fleet.dispatch, fleet.health, tuple(fleet.robots) or config.robots
     table, decision, overall = state.table, state.decision, health.state or state.health.state
     is_standing = not state.is_open and overall in (State.CERTIFIED, State.SPLIT)
-    best, z = decided(decision, robots) if decision and is_standing else Result(), {}
+    best, z = decided(decision, robots, table) if decision and is_standing else Result(), {}
     certifier, problem = scheduler and scheduler.certifier, state.problem if state.is_open else None
-    if scheduler and certifier and problem and certifier.problem.records is problem.records:
+    if scheduler and certifier and problem and certifier.is_for(problem):
         best, z = so_far(certifier, robots, now - scheduler.opened_at), shares(certifier)
-    holders = Counter(assignment.target for assignment in table.assignments.values())
-    endings = [ending for ending in table.endings if ending.target.name not in table.records]
+    shown = [
+        ending
+        for ending in table.endings
+        if (record := table.records.get(ending.target.name)) is None or record.round
+    ]
     return Status(
         state=overall,
         awaited=health.awaited + state.health.awaited,
@@ -71,93 +45,57 @@ def build_status(
         shares=z,
         links=fleet.links,
         matcher=matcher,
-        robots=state.robots,
-        waiting={
-            name: _why_it_waits(record, state, overall, config)
-            for name, record in table.records.items()
-            if holders[name] < record.target.demand
-        },
-        done={ending.target.name: ending.robots for ending in endings if ending.robots},
-        failed={ending.target.name: ending.reason for ending in endings if not ending.robots},
+        robots={name: _in_full(name, robot, fleet) for name, robot in state.robots.items()},
+        waiting=reasons_to_wait(state, overall, config),
+        done={ending.target.name: ending.robots for ending in shown if ending.robots},
+        failed={ending.target.name: ending.reason for ending in shown if not ending.robots},
         done_count=table.counts.done,
         failed_count=table.counts.failed,
-        warnings=health.warnings,
+        warnings=health.warnings + state.health.warnings,
+        closed=closed_to_the_fleet(state),
     )
 
 
 def robot_statuses(membership: Membership, table: TargetTable) -> dict[str, RobotStatus]:
+    """Return what is replicated of each robot's status: all that the table does not tell."""
     return {name: _robot(name, membership, table) for name in membership.robots}
 
 
 def _robot(name: str, membership: Membership, table: TargetTable) -> RobotStatus:
     assignment = table.assignments.get(name)
+    target = assignment.target if assignment else None
     if name not in membership.present:
-        reason = (
-            "it is heard, but hears nothing" if name in membership.deaf else "it is out of reach"
-        )
-        return RobotStatus(Activity.ABSENT, assignment.target if assignment else None, reason)
-    if name in membership.unavailable:
-        return RobotStatus(
-            Activity.UNAVAILABLE,
-            assignment.target if assignment else None,
-            membership.unavailable[name],
-        )
+        is_deaf = name in membership.deaf
+        reason = "it is heard, but hears nothing" if is_deaf else "it is out of reach"
+        return RobotStatus(Activity.ABSENT, target, reason)
+    work = membership.present[name].work
+    activity, reason = _activity(name, work, membership, table)
+    return RobotStatus(activity, target, reason, work.battery)
+
+
+def _activity(
+    name: str, work: WorkReport, membership: Membership, table: TargetTable
+) -> tuple[Activity, str]:
+    assignment, feedback = table.assignments.get(name), work.feedback
+    at_home = Activity.RETURNING if feedback.is_returning else Activity.IDLE
+    if excuse := membership.unavailable.get(name):
+        if not work.is_charging or name in membership.resting:
+            return Activity.UNAVAILABLE, excuse
+        reason = f"{excuse}; {feedback.reason}" if feedback.reason else excuse
+        return at_home if feedback.is_returning else Activity.CHARGING, reason
     if assignment is None:
-        return RobotStatus(Activity.IDLE)
-    feedback = membership.present[name].work.feedback
-    if feedback.assignment != assignment.number:
-        return RobotStatus(Activity.DRIVING, assignment.target)
-    if (
-        feedback.stage is Stage.ARRIVED
-        and assignment.serial == table.records[assignment.target].serial
-    ):
-        return RobotStatus(Activity.ARRIVED, assignment.target)
-    return RobotStatus(Activity.DRIVING, assignment.target, feedback.reason)
+        return at_home, "" if feedback.assignment else feedback.reason
+    reason = feedback.reason if feedback.assignment == assignment.number else ""
+    if feedback.has_arrived(assignment, table.records[assignment.target]):
+        return Activity.ARRIVED, reason
+    return Activity.DRIVING, reason
 
 
-def _why_it_waits(
-    record: TargetRecord, state: DispatchState, overall: State, config: MatcherConfig
-) -> str:
-    if record.target.name in state.health.closed_to_all:
-        if config.map:
-            return "no robot has a way to it, or may take it"
-        return "it is closed to every robot"
-    if record.banned:
-        return "; ".join(
-            f"{robot} failed at it: {record.failures.get(robot)}" for robot in record.banned
-        )
-    if overall is not State.CERTIFIED:
-        return "the fleet has yet to decide"
-    return "no robot that may take it is free"
-
-
-def _result(
-    problem: MatchingProblem,
-    robots: Sequence[str],
-    choices: Choices | None,
-    cost: float,
-    gap: float,
-    time: float,
-    certified: bool,
-) -> Result:
-    formulation, targets = problem.formulation, problem.targets
-    absent = tuple(name for name in robots if name not in formulation.members)
-    if choices is None:
-        return Result(unserved=tuple(t.name for t in targets), time=time, absent=absent)
-    pairs = zip(formulation.members, choices, strict=True)
-    chosen = {name: targets[k] for name, k in pairs if k != IDLE}
-    filled = Counter(target.name for target in chosen.values())
-    return Result(
-        assignment={name: chosen[name].name if name in chosen else None for name in robots},
-        unserved=tuple(t.name for t in targets if filled[t.name] < t.demand),
-        cost=cost,
-        gap=gap,
-        certified=certified,
-        time=time,
-        goals={name: target.position for name, target in chosen.items() if target.position},
-        absent=absent,
-        target_positions={t.name: t.position for t in targets if t.position},
-        urgent=tuple(
-            targets[k].name for k in sorted({*formulation.urgent, *formulation.kept.values()})
-        ),
+def _in_full(name: str, robot: RobotStatus, fleet: FleetState) -> RobotStatus:
+    plan = fleet.dispatch.table.plan(name)
+    return replace(
+        robot,
+        next=plan[1].target if plan[1:] else None,
+        stop=plan[0].stop if plan else 0,
+        namespace=fleet.robots.get(name, ""),
     )

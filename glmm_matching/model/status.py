@@ -108,6 +108,10 @@ class Status:
     """What is amiss, though the fleet may go on."""
     fleet: str = ""
     """The scenario's name."""
+    acting: bool = True
+    """False while no matcher acts. The rest is then what was last agreed."""
+    closed: tuple[str, ...] = ()
+    """The targets that no robot of the fleet may take or has a way to, absent ones included."""
 
     @property
     def pairs(self) -> dict[str, dict[str, float]]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from glmm_matching.arrays import Array
-from glmm_matching.targets.feedback import Feedback
+from glmm_matching.targets.feedback import Feedback, Forecast
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,17 @@ class Offer:
     """Roughly how much its cheapest targets differ."""
     shares: tuple[tuple[int, float], ...] = ()
     """Its larger z, coarsely, for people to watch."""
+    shortlist: tuple[str, ...] = ()
+    """The answer to a survey: the targets that it would take first, in order, without costs."""
+
+
+@dataclass(frozen=True)
+class Profile:
+    """What the fleet remembers of a robot, also while it is away."""
+
+    capabilities: tuple[str, ...] = ()
+    must_charge: bool = False
+    """Its battery has been low, and has not been charged since."""
 
 
 @dataclass(frozen=True)
@@ -30,9 +41,16 @@ class WorkReport:
 
     offer: Offer | None = None
     feedback: Feedback = field(default_factory=Feedback)
+    forecast: Forecast = field(default_factory=Forecast)
+    profile: Profile | None = None
+    """None until it has read what the fleet remembers of it."""
+    battery: float | None = None
     waiting: str = ""
     """What it lacks to work out its costs, in words."""
     unavailable: str = ""
     """Why it must not get a target."""
     outdated: int = 0
     """The costs epoch whose row its planner has since changed."""
+    warning: str = ""
+    is_charging: bool = False
+    """It is unavailable only for its battery, and has a home to charge at."""

@@ -3,6 +3,10 @@
 from dataclasses import dataclass, field
 
 from glmm_matching.model.goal import Stage
+from glmm_matching.targets.table import Assignment, TargetRecord
+
+LOOKAHEAD = 30.0
+"""Seconds before it is free, from which a robot bids for its next target."""
 
 
 @dataclass(frozen=True)
@@ -13,4 +17,33 @@ class Feedback:
     stage: Stage = Stage.DRIVING
     reason: str = ""
     served: dict[str, int] = field(default_factory=dict)
-    """The targets at which it has stood out the dwell, with their serials."""
+    """The targets whose last stop it has done, with their serials."""
+    stop: int = 0
+    """The one that the stage is about."""
+    awaits_team: bool = False
+    """It has done that stop, and goes on when its team has."""
+    is_final: bool = False
+    """It has failed in the target's `work`, which no other robot is to try again."""
+    load: tuple[str, int] | None = None
+    """The target whose first stop it has done, with its serial."""
+    is_returning: bool = False
+    """It has no target, and is on its way home."""
+
+    def is_about(self, assignment: Assignment, record: TargetRecord) -> bool:
+        """Say whether this tells of that try, at the target as it is now."""
+        return (assignment.number, assignment.serial) == (self.assignment, record.serial)
+
+    def has_arrived(self, assignment: Assignment, record: TargetRecord) -> bool:
+        """Say whether the robot stands at that assignment's present stop."""
+        is_there = self.stage is Stage.ARRIVED and self.stop == assignment.stop
+        return is_there and self.is_about(assignment, record)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """How a robot expects its plan to go. One that is late or stuck expects nothing."""
+
+    firm: str = ""
+    """The last of its targets that it will have reached before a decision could call it off."""
+    free_in: int | None = None
+    """Seconds until it has finished that one, if that is within the LOOKAHEAD."""

@@ -1,50 +1,61 @@
-"""The rules of a target's life. The acting matcher writes the table through them."""
+"""A target's life in the table: it is put in, held by robots, and ends."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from glmm_matching.model.event import Event, EventKind
-from glmm_matching.model.goal import Stage
 from glmm_matching.model.target import Target
 from glmm_matching.patches import difference, patched
-from glmm_matching.targets.feedback import Feedback
-from glmm_matching.targets.table import Assignment, Ending, TargetDelta, TargetRecord, TargetTable
+from glmm_matching.targets.table import (
+    Assignment,
+    Ending,
+    TargetDelta,
+    TargetIndex,
+    TargetRecord,
+    TargetTable,
+)
 from glmm_matching.targets.tracking import STRIDE, distance
 
-BAN = 60.0
-"""Seconds after a target's last failure, in which no robot that failed at it may try again.
-
-With a clock for each robot, the nearest could take turns for ever, and the others never try.
-"""
 _OVERTAKING = 10
 """A target becomes urgent after this many others are done, and two for each that was waiting."""
+_CLOCK_PERIODS = 5.0, 60.0
+"""Seconds between writes of the clock alone: a twentieth of the next timer, within these limits."""
 
 
 class TargetLifecycle:
-    """A draft of the next table. `flush` turns what has changed into a delta."""
+    """The acting matcher's draft of the next table, which `flush` turns into a delta."""
 
     def __init__(self, table: TargetTable, new_number: Callable[[], int]) -> None:
         self.table, self.counts = table, table.counts
-        self.records, self.assignments = dict(table.records), dict(table.assignments)
+        self.records = dict(table.records)
+        """After writing to these from outside, call `touch`."""
+        self.assignments, self.queues = dict(table.assignments), dict(table.queues)
         self.receipts: list[int] = []
         self.dismissed: list[str] = []
-        self._new_number = new_number
+        self.new_number = new_number
+        self.index = table.index
         self._events: list[Event] = []
         self._endings: list[Ending] = []
-        self._failed_at: dict[str, float] = {}
+        self._clock = table.counts.clock
+        self._ticked_at: float | None = None
+        self._new_timers: list[str] = []
 
     def flush(self, published: int) -> TargetDelta | None:
         """Return the change, if there is any. The first `published` events need not be kept."""
         table, events = self.table, self.counts.events + len(self._events)
-        records, assignments = (
-            difference(table.records, self.records),
-            difference(table.assignments, self.assignments),
-        )
-        is_in_order = list(patched(table.records, records)) == list(self.records)
+        records, is_in_order = {}, True
+        if self.index is not table.index or self.counts != table.counts:
+            records = difference(table.records, self.records)
+            is_in_order = list(patched(table.records, records)) == list(self.records)
+        assignments = difference(table.assignments, self.assignments)
+        queues = difference(table.queues, self.queues)
         self.counts = replace(self.counts, events=events)
-        if is_in_order and not (records or assignments) and self.counts == table.counts:
+        has_news = records or assignments or queues or self.dismissed or not is_in_order
+        if not (has_news or self.counts != table.counts or self._is_clock_due()):
+            self.index = table.index
             return None
+        self.counts = replace(self.counts, clock=round(self._clock, 2))
         delta = TargetDelta(
             self.counts,
             records,
@@ -55,17 +66,63 @@ class TargetLifecycle:
             tuple(self.receipts),
             () if is_in_order else tuple(self.records),
             tuple(self.dismissed),
+            queues,
         )
-        self.dismissed = []
-        self.table, self._events, self._endings, self.receipts = table.after(delta), [], [], []
+        self.table = table.after(delta)
+        self.index = self.table.index
+        self._events, self._endings, self.receipts, self.dismissed = [], [], [], []
         return delta
 
+    def tick(self, now: float) -> None:
+        """Move the fleet's clock on, and open the targets whose time has come."""
+        elapsed = 0.0 if self._ticked_at is None else now - self._ticked_at
+        self._clock, self._ticked_at = self._clock + elapsed, now
+        # An edit comes just before a tick, so its timers were set by the clock of the last one.
+        for name in self._new_timers:
+            if (record := self.records.get(name)) and record.opens_at is not None:
+                self.write(replace(record, opens_at=round(record.opens_at + elapsed, 2)))
+        self._new_timers, ripe = [], []
+        for name, opens_at in self.index.timers.items():
+            if opens_at > self._clock:
+                break
+            ripe.append(name)
+        if ripe:
+            due = self._due(len(ripe))
+            for name in ripe:
+                self.write(replace(self.records[name], opens_at=None, due=due))
+            self.revise()
+
+    def write(self, record: TargetRecord) -> None:
+        self.records[record.target.name] = record
+        self.index = TargetIndex(self.records)
+
+    def revise(self) -> None:
+        """Note a change that calls for a new decision."""
+        self.counts = replace(self.counts, revision=self.table.counts.revision + 1)
+
+    def touch(self) -> None:
+        """Note that `records` has been changed from outside."""
+        self.index = TargetIndex(self.records)
+        self.revise()
+
+    def emit(self, event: Event) -> None:
+        self._events.append(event)
+
+    def plan(self, robot: str) -> tuple[Assignment, ...]:
+        present = self.assignments.get(robot)
+        return (present, *self.queues.get(robot, ())) if present else ()
+
     def holders(self) -> dict[str, list[str]]:
-        """Return each target's robots."""
+        """Return each target's robots, with those that have it as a next target."""
         holders = defaultdict(list)
-        for robot, assignment in self.assignments.items():
-            holders[assignment.target].append(robot)
+        for robot in self.assignments:
+            for assignment in self.plan(robot):
+                holders[assignment.target].append(robot)
         return holders
+
+    def carriers(self, name: str) -> list[str]:
+        """Return the robots that have done this target's first stop, and so hold its load."""
+        return [r for r, each in self.assignments.items() if each.target == name and each.stop]
 
     def has_ended(self, name: str) -> bool:
         """Say whether this target has lately been done or given up."""
@@ -73,154 +130,127 @@ class TargetLifecycle:
 
     def put(self, targets: Sequence[Target], is_tracked: bool = False) -> None:
         """Add these targets, or change them."""
-        backlog = len(self.records.keys() | {target.name for target in targets})
-        due, holders = self.counts.done + _OVERTAKING + 2 * backlog, self.holders()
+        due = self._due(sum(t.name not in self.records and not t.after for t in targets))
         for target in targets:
-            record = self.records.get(target.name)
-            if record is None or not _is_walk(record.target, target):
-                serial, origin = self._new_number(), record.origin if record else self._accept()
-                self.records[target.name] = TargetRecord(
-                    target, serial, record.due if record else due, origin=origin
-                )
+            if (record := self.records.get(target.name)) is None:
+                record = TargetRecord(target, self.new_number(), due, origin=self._accept())
+                self.write(replace(record, opens_at=self._timer(target)))
+                self.revise()
             elif record.target != target:
-                self.records[target.name] = replace(record, target=target)
-                for robot in () if is_tracked else holders[target.name]:
-                    self._renew(robot, self.assignments[robot].serial)
+                self._change(record, target, is_tracked)
 
     def remove(self, name: str, reason: str) -> None:
+        self._take_from_all(name, reason)
         del self.records[name]
-        for robot in [
-            robot for robot, assignment in self.assignments.items() if assignment.target == name
-        ]:
-            self.release(robot, reason)
+        self.touch()
 
-    def emit(self, event: Event) -> None:
-        self._events.append(event)
+    def end(self, name: str, robots: Sequence[str], reason: str = "") -> None:
+        """End a target that these robots have done, or with none, give it up for this reason."""
+        record, counts = self.records[name], self.counts
+        self._endings.append(Ending(record.target, tuple(robots), reason))
+        if not robots:
+            self.counts = replace(counts, failed=counts.failed + 1)
+            self.remove(name, "the target is given up")
+            self.emit(Event(EventKind.FAILED, None, name, reason))
+            return
+        self.counts = replace(counts, done=counts.done + 1)
+        self._take_from_all(name, f"done by {', '.join(robots)}")
+        if (repeat := record.target.repeat) is None:
+            del self.records[name]
+            self.index = TargetIndex(self.records)
+        else:
+            again = TargetRecord(record.target, self.new_number(), 0, origin=record.origin)
+            opens_at = round(self._clock + repeat, 2)
+            self.write(replace(again, opens_at=opens_at, round=record.round + 1))
+
+    def set_plan(self, robot: str, plan: Sequence[Assignment], reason: str | None = None) -> None:
+        """Replace a robot's assignments. Only its present target has events.
+
+        Without a `reason`, the present one has ended, and is not released.
+        """
+        old = self.assignments.get(robot)
+        is_same = bool(old and plan and old.target == plan[0].target)
+        if old and not is_same and reason is not None:
+            load = f"; {robot} holds its load" if old.stop else ""
+            self.emit(Event(EventKind.RELEASED, robot, old.target, reason + load))
+        if plan and not is_same:
+            self.emit(Event(EventKind.ASSIGNED, robot, plan[0].target, "the fleet's decision"))
+        self.queues.pop(robot, None)
+        if plan:
+            self.assignments[robot] = plan[0]
+            self.queues |= {robot: tuple(plan[1:])} if plan[1:] else {}
+        else:
+            self.assignments.pop(robot, None)
 
     def release(self, robot: str, reason: str) -> None:
-        if assignment := self.assignments.pop(robot, None):
-            self._events.append(Event(EventKind.RELEASED, robot, assignment.target, reason))
+        """Take its targets from a robot, but for one whose load it holds."""
+        plan = self.plan(robot)
+        if (kept := plan[:1] if plan and plan[0].stop else ()) != plan:
+            self.set_plan(robot, kept, reason)
+            self.revise()
 
-    def assign(
-        self,
-        choices: Mapping[str, str | None],
-        reasons: Mapping[str, str],
-        withheld: Collection[str] = (),
-    ) -> None:
-        """Put a decision in force. `reasons` says why some robots took no part in it."""
-        for robot, assignment in list(self.assignments.items()):
-            record = self.records[assignment.target]
-            if choices.get(robot) != assignment.target:
-                self.release(robot, reasons.get(robot, "the fleet has decided otherwise"))
-            elif assignment.place >= record.target.demand:
-                self.release(robot, "the target wants fewer robots")
-            elif assignment.serial != record.serial:
-                self._renew(robot, record.serial)
-        taken = {(assignment.target, assignment.place) for assignment in self.assignments.values()}
-        for robot, name in choices.items():
-            if (
-                name not in self.records
-                or robot in self.assignments
-                or robot in self.records[name].banned
-            ):
-                continue
-            record = self.records[name]
-            place = next((p for p in range(record.target.demand) if (name, p) not in taken), None)
-            if place is not None and name not in withheld:
-                taken.add((name, place))
-                self.assignments[robot] = Assignment(name, record.serial, self._new_number(), place)
-                self._events.append(Event(EventKind.ASSIGNED, robot, name, "the fleet's decision"))
+    def renewed(self, assignment: Assignment) -> Assignment:
+        """Return a new try at the same stop, of the target as it is now."""
+        record = self.records[assignment.target]
+        stop = min(assignment.stop, len(record.target.then))
+        return Assignment(
+            assignment.target, record.serial, self.new_number(), assignment.place, stop=stop
+        )
 
-    def on_feedback(self, feedbacks: Mapping[str, Feedback], now: float) -> None:
-        """Take what the robots say of their work."""
-        served = defaultdict(list)
-        for robot, feedback in feedbacks.items():
-            assignment = self.assignments.get(robot)
-            if assignment and (assignment.number, assignment.serial) == (
-                feedback.assignment,
-                self.records[assignment.target].serial,
-            ):
-                if feedback.stage is Stage.FAILED:
-                    self._fail(robot, feedback.reason, now)
-                elif feedback.stage is Stage.ARRIVED:
-                    self._arrive(robot, feedback.reason)
-            for name, serial in feedback.served.items():
-                if name in self.records and self.records[name].serial == serial:
-                    served[name].append(robot)
-        for name, robots in served.items():
-            if len(robots) >= (demand := self.records[name].target.demand):
-                self._finish(name, robots[:demand])
+    def _change(self, record: TargetRecord, target: Target, is_tracked: bool) -> None:
+        old, carriers = record.target, self.carriers(target.name)
+        opens_at = record.opens_at
+        if target.after != old.after and not carriers:
+            self._take_from_all(target.name, "the target was put off")
+            opens_at = self._timer(target)
+        is_same = _is_same_work(old, target)
+        if is_same:
+            self.write(replace(record, target=target, opens_at=opens_at))
+        else:
+            fresh = TargetRecord(target, self.new_number(), record.due, origin=record.origin)
+            self.write(replace(fresh, opens_at=opens_at, round=record.round))
+        if is_same and replace(old, position=target.position, heading=target.heading) == target:
+            self.counts = replace(
+                self.counts, walks=self.counts.walks + (old.position != target.position)
+            )
+        else:
+            self.revise()
+        has_moved = (old.position, old.heading) != (target.position, target.heading)
+        for robot, assignment in self.assignments.items():
+            # A robot with no load keeps its goal, until the fleet has decided on a changed target.
+            needs_new_try = (
+                not is_same if assignment.stop else is_same and has_moved and not is_tracked
+            )
+            if assignment.target == target.name and needs_new_try:
+                serial = self.records[target.name].serial if assignment.stop else assignment.serial
+                self.assignments[robot] = replace(self.renewed(assignment), serial=serial)
 
-    def review(self, able: Callable[[str], Collection[str]], now: float) -> None:
-        """Give up, or allow another try. `able` names the robots to which a target is open."""
-        holders = self.holders()
-        for name, record in [
-            (name, record) for name, record in self.records.items() if record.failures
-        ]:
-            target, robots = record.target, able(name)
-            untried = {*robots, *holders[name]} - (record.failures.keys() - holders[name])
-            if robots and len(untried) < (1 if target.dwell is None else target.demand):
-                self._give_up(record)
-            elif record.banned and len(holders[name]) < target.demand:
-                has_lapsed = now - self._failed_at.setdefault(name, now) >= BAN
-                self.records[name] = replace(record, banned=()) if has_lapsed else record
-        self._failed_at = {name: at for name, at in self._failed_at.items() if name in self.records}
+    def _take_from_all(self, name: str, reason: str) -> None:
+        for robot in self.holders()[name]:
+            self.set_plan(robot, [a for a in self.plan(robot) if a.target != name], reason)
+            self.revise()
 
-    def break_deadlock(self, able: Callable[[str], Collection[str]]) -> None:
-        """If a decision lets no target be finished, make the oldest one that can be urgent."""
-        holders = self.holders()
-        records = [record for record in self.records.values() if record.target.dwell is not None]
-        if any(len(holders[record.target.name]) >= record.target.demand for record in records):
-            return
-        for record in sorted(records, key=lambda record: record.due):
-            if len(set(able(record.target.name)) - set(record.banned)) >= record.target.demand:
-                self.records[record.target.name] = replace(record, due=-1)
-                return
+    def _timer(self, target: Target) -> float | None:
+        if not target.after:
+            return None
+        self._new_timers.append(target.name)
+        return self._clock + target.after
+
+    def _due(self, newcomers: int) -> int:
+        return self.counts.done + _OVERTAKING + 2 * (len(self.index.active) + newcomers)
+
+    def _is_clock_due(self) -> bool:
+        if (soonest := next(iter(self.index.timers.values()), None)) is None:
+            return False
+        period = min(max((soonest - self._clock) / 20, _CLOCK_PERIODS[0]), _CLOCK_PERIODS[1])
+        return self._clock - self.counts.clock >= period
 
     def _accept(self) -> tuple[int, int]:
         self.counts = replace(self.counts, accepted=self.counts.accepted + 1)
         return self.counts.history, self.counts.accepted
 
-    def _renew(self, robot: str, serial: int) -> None:
-        assignment = self.assignments[robot]
-        self.assignments[robot] = Assignment(
-            assignment.target, serial, self._new_number(), assignment.place
-        )
 
-    def _arrive(self, robot: str, reason: str) -> None:
-        assignment = self.assignments[robot]
-        if not assignment.has_arrived:
-            self.assignments[robot] = replace(assignment, has_arrived=True)
-            reason = reason or "it stands at the target"
-            self._events.append(Event(EventKind.ARRIVED, robot, assignment.target, reason))
-
-    def _fail(self, robot: str, reason: str, now: float) -> None:
-        name = self.assignments.pop(robot).target
-        record = self.records[name]
-        failures = record.failures | {robot: reason}
-        self.records[name] = replace(record, failures=failures, banned=(*record.banned, robot))
-        self._failed_at[name] = now
-        self._events.append(Event(EventKind.FAILED, robot, name, reason))
-
-    def _finish(self, name: str, robots: Sequence[str]) -> None:
-        target = self.records[name].target
-        for robot in robots:
-            if robot in self.assignments and self.assignments[robot].target == name:
-                self._arrive(robot, "")
-                del self.assignments[robot]
-            reason = f"it stood there for {target.dwell or 0:g} s"
-            self._events.append(Event(EventKind.DONE, robot, name, reason))
-        self.remove(name, f"done by {', '.join(robots)}")
-        self._endings.append(Ending(target, tuple(robots)))
-        self.counts = replace(self.counts, done=self.counts.done + 1)
-
-    def _give_up(self, record: TargetRecord) -> None:
-        reasons = "; ".join(f"{robot}: {reason}" for robot, reason in record.failures.items())
-        self.remove(record.target.name, "the target is given up")
-        self._events.append(Event(EventKind.FAILED, None, record.target.name, reasons))
-        self._endings.append(Ending(record.target, (), reasons))
-        self.counts = replace(self.counts, failed=self.counts.failed + 1)
-
-
-def _is_walk(old: Target, new: Target) -> bool:
-    return (old.demand, old.dwell) == (new.demand, new.dwell) and distance(old, new) <= STRIDE
+def _is_same_work(old: Target, new: Target) -> bool:
+    """Say whether a robot that has the target can go on: it has at most walked."""
+    work = [(t.demand, t.dwell, t.work, t.then, t.requires, t.robots) for t in (old, new)]
+    return work[0] == work[1] and distance(old, new) <= STRIDE

@@ -90,7 +90,10 @@ def restrict(rng, scenario):
 
 def cost_of(robot, position, target):
     cost = robot.costs[target.name] if robot.costs else math.dist(position, target.position)
-    return math.inf if target.name in robot.forbidden or cost > robot.range else cost
+    is_able = robot.name in (target.robots or [robot.name]) and {*target.requires} <= {
+        *robot.capabilities
+    }
+    return math.inf if not is_able or target.name in robot.forbidden or cost > robot.range else cost
 
 
 def optimum(costs, demands, urgent=()):

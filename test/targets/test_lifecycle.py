@@ -12,7 +12,7 @@ from glmm_matching.model.edit import Edit
 from glmm_matching.model.status import Activity, State
 from glmm_matching.model.target import Target
 from glmm_matching.sim.movers import Movers
-from glmm_matching.targets.lifecycle import BAN
+from glmm_matching.targets.feedback_handler import BAN
 
 links = pytest.mark.parametrize("link", ["direct", "edges"])
 ROBOTS = [[0, 0], [10, 0], [20, 0]]
