@@ -79,14 +79,16 @@ def _being_a_node(topics: Topics) -> Permissions:
     return Permissions(
         publish=["/rosout", "/parameter_events"],
         subscribe=[topics.of(_ANY), "/parameter_events", "/clock", "/tf", "/tf_static"],
+        # A node cannot start unless it may serve these, and a user's may have any name.
+        reply=[f"/{_ANY}/{service}" for service in _SERVICES_OF_A_NODE],
     )
 
 
 def _watching(topics: Topics) -> Permissions:
-    # A node cannot start unless it may serve these, and a user's may have any name.
     return _being_a_node(topics) | Permissions(
         subscribe=["/diagnostics", "/rosout", f"/{_ANY}/target"],
-        reply=[f"/{_ANY}/{service}" for service in _SERVICES_OF_A_NODE],
+        reply=[f"/{_ANY}/reset_time"],  # RViz ends if it cannot make these two
+        request=["/rviz/get_resource"],
     )
 
 

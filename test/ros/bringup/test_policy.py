@@ -81,7 +81,7 @@ def test_only_an_operator_and_the_station_may_send_targets():
         assert senders == {"/glmm/operator", "/glmm/station"}
     viewer = allowed["/glmm/viewer"]
     assert viewer.publish == {"/rosout", "/parameter_events"}
-    assert viewer.request == viewer.call == set()
+    assert viewer.request | viewer.call == {"/rviz/get_resource"}
 
 
 @pytest.mark.parametrize(
