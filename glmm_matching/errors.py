@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Bad input. The message names the place and the cause."""
 
 
+class StoreError(Exception):
+    """A robot's store cannot be used. The message names the file and the cause."""
+
+
 class NoAnswerError(Exception):
     """A running fleet was expected, and has not answered in time."""
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from glmm_matching.glmm.solver.convergecast import EMPTY, RoundMessage
 from glmm_matching.glmm.solver.local_solver import LocalSolver, SolverMessage
-from glmm_matching.network.edge import HEARTBEAT
 from glmm_matching.network.edges import Edges
+from glmm_matching.network.link import HEARTBEAT
 from glmm_matching.network.wave import Wave
 from glmm_matching.timing import Periodic
 

@@ -1,6 +1,7 @@
 """Messages as JSON text. A reader checks all that it reads against the dataclasses' types."""
 
 import json
+import zlib
 from collections.abc import Callable
 from dataclasses import MISSING, fields, is_dataclass
 from enum import Enum
@@ -15,6 +16,7 @@ from glmm_matching.errors import BadMessageError
 from glmm_matching.network.wave import LARGEST_NUMBER
 
 FORMAT_VERSION = 1
+_LONGEST_PACKET = 100_000
 
 Message = TypeVar("Message")
 Reader = Callable[[Any], Any]
@@ -56,6 +58,20 @@ def unpack(text: str, kind: type[Message]) -> Message:
     if data[:1] != [FORMAT_VERSION]:
         raise BadMessageError("version")
     return _read(data[-1], kind)
+
+
+def compress(message: object) -> bytes:
+    # A small window and little memory make this several times cheaper for short messages.
+    compressor = zlib.compressobj(wbits=12, memLevel=4)
+    return compressor.compress(pack(message).encode()) + compressor.flush()
+
+
+def decompress(data: bytes, kind: type[Message]) -> Message:
+    try:
+        text = zlib.decompressobj().decompress(data, _LONGEST_PACKET).decode()
+    except (zlib.error, UnicodeDecodeError) as error:
+        raise BadMessageError("form") from error
+    return unpack(text, kind)
 
 
 def _listed(value: Any) -> object:

@@ -1,13 +1,16 @@
-"""What passes between the nodes, hop by hop. Any message may be lost, late or doubled."""
+"""What a robot reports to the matcher, and the names of the nodes at the ends of links."""
 
 from dataclasses import dataclass, field
 
+from glmm_matching.consensus import Version
+from glmm_matching.network.link import SILENCE
 from glmm_matching.protocol.offer import WorkReport
-from glmm_matching.protocol.state import NO_VERSION, FleetState, StateDelta, Version
-from glmm_matching.targets.proposals import Proposal
+from glmm_matching.targets.recovery import Recovery
 
 STATION = ""
 """The station's name at the end of a link. No robot can have it."""
+LEASE = 2 * SILENCE
+"""Seconds that a robot with a lease drives on, after the last heartbeat of an acting matcher."""
 
 
 def matcher_on(robot: str) -> str:
@@ -17,56 +20,29 @@ def matcher_on(robot: str) -> str:
 
 @dataclass(frozen=True)
 class Report:
+    """All that the matcher needs to know of one robot. A later one replaces it."""
+
     robot: str
     boot: int
     version: Version
     """Of the state that it holds."""
     links: dict[str, float]
-    """The loss on each edge that works both ways."""
+    """The loss on each link that works both ways."""
     hop: float
     """Seconds for news to reach a neighbour and be used."""
     work: WorkReport = field(default_factory=WorkReport)
+    missing: tuple[str, ...] = ()
+    """The listed neighbours to which no link works."""
+    is_congested: bool = False
     unanswering: tuple[str, ...] = ()
     """The neighbours that it hears, and that do not hear it."""
     resting: bool | None = None
     """What a user last told it, since it started."""
-
-
-@dataclass(frozen=True)
-class Forwarded:
-    """Travels towards the matcher. Of those from one origin, only the newest counts."""
-
-    origin: int
-    stamp: tuple[int, int, int]
-    """The ballot that the origin follows, the last beat that it heard, and its own count."""
-    report: Report | None = None
-    proposal: Proposal | None = None
-
-
-@dataclass(frozen=True)
-class Heartbeat:
-    """Spreads from the matcher with the highest ballot, and leaves the way back to it behind."""
-
-    ballot: int = 0
-    beat: int = 0
-    is_acting: bool = False
-
-
-@dataclass(frozen=True)
-class Packet:
-    """One message on one link. With nothing to carry, it is the link's heartbeat."""
-
-    boot: int
-    addressee: int = 0
-    """The receiver's boot number, if the sender hears it. Only then is the rest of any use."""
-    sequence: int = 0
-    loss: float = 0.0
-    """On the way from the addressee."""
-    beacon: Heartbeat = Heartbeat()
-    age: float = 0.0
-    """Seconds for which the beat has lain with the nodes on its way."""
-    held: Version = NO_VERSION
-    committed: Version = NO_VERSION
-    parcels: tuple[Forwarded, ...] = ()
-    changes: tuple[StateDelta, ...] = ()
-    state: FleetState | None = None
+    is_catching_up: bool = False
+    settings: dict[str, str] | None = None
+    """The digests of its scenario, unless they are the fleet's."""
+    namespace: str = ""
+    """Until the fleet knows it."""
+    warnings: tuple[str, ...] = ()
+    hears_another_fleet: bool = False
+    recovery: Recovery | None = None

@@ -1,14 +1,15 @@
 """The robots and the matchers in virtual time: the same objects that the nodes drive."""
 
+import math
 import random
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
 from itertools import count
 from typing import Any
 
 from glmm_matching.agent.agent import Agent
+from glmm_matching.agent.config import AgentConfig
 from glmm_matching.agent.costs import Costs
-from glmm_matching.consensus.replica import Outbox
+from glmm_matching.consensus import Outbox, Packet, Store
 from glmm_matching.maps.paths import planner_for
 from glmm_matching.matcher.config import MatcherConfig
 from glmm_matching.matcher.matcher import Matcher
@@ -19,14 +20,16 @@ from glmm_matching.model.pose import Point
 from glmm_matching.model.scenario import Scenario
 from glmm_matching.model.status import Result, Status
 from glmm_matching.model.target import Target
+from glmm_matching.network import codec
 from glmm_matching.network.delay_queue import DelayQueue
 from glmm_matching.network.edge import PERIOD
-from glmm_matching.network.impairment import Impairment
+from glmm_matching.network.neighbours import Hello
 from glmm_matching.network.wave import Wave
-from glmm_matching.protocol.messages import STATION, Packet, matcher_on
+from glmm_matching.protocol.messages import STATION, matcher_on
+from glmm_matching.sim.radio import Message as Message
+from glmm_matching.sim.radio import Radio, wire_size
 from glmm_matching.targets.proposals import EditRequest
 
-Message = Wave | Packet
 SECOND_STATION = "\n"
 """One that was started by mistake. It shares the first one's links."""
 
@@ -34,7 +37,13 @@ SECOND_STATION = "\n"
 class SimulatedFleet:
     """Each machine, a robot or a station, has its own clock and its own timers."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        stores: Callable[[str], Store | None] = lambda machine: None,
+        counts_bytes: bool = True,
+    ) -> None:
+        """`stores` gives a machine its store at each start. Counting bytes takes some time."""
         self.scenario, self.config = scenario, MatcherConfig.of(scenario)
         self.now = 0.0
         self.positions = {robot.name: robot.position for robot in scenario.robots}
@@ -43,29 +52,29 @@ class SimulatedFleet:
         """Is shown each message as it is sent by radio, with its sender and receiver."""
         self.robots: dict[str, Agent] = {}
         self.matchers: dict[str, Matcher] = {}
-        """By machine."""
-        self._random = random.Random(scenario.network.seed)
+        self.publishers: dict[str, PublisherElection] = {}
+        """All three are by machine. A robot's machine has its name, unless it is a second one."""
         self.events: list[tuple[float, int, Event]] = []
         """All that were published, with their times and numbers. One may come twice."""
         self.results: list[Result] = []
-        self.bytes = 0
-        """All that has crossed the radio."""
-        self.publishers: dict[str, PublisherElection] = {}
+        self.links = Radio(scenario.network, self.positions)
+        network = scenario.network
+        self._needs_sizes = counts_bytes or network.mtu or network.bandwidth < math.inf
+        self._stores, self._random = stores, random.Random(network.seed)
         self._queue: DelayQueue[tuple[Callable[..., None], tuple[Any, ...]]] = DelayQueue()
         self._order = count()
         self._clocks = {name: self._random.uniform(0, 1e6) for name in self.periods}
-        self._paths = planner_for(scenario)
-
-        network = to_station = scenario.network
-        if network.matcher_link != "delayed":
-            to_station = replace(network, delay=(0.0, 0.0), jitter=0.0, loss=0.0)
-        pairs = [(network, *edge) for edge in network.edges]
-        pairs += [(to_station, name, STATION) for name in self.positions]
-        self.links = {
-            way: Impairment.of(kind, *way) for kind, a, b in pairs for way in ((a, b), (b, a))
+        self._machines = {name: [name] for name in self.positions} | {
+            STATION: [STATION, SECOND_STATION]
         }
+        self._paths = planner_for(scenario)
         for name in [*self.positions, *([] if self.config.over_edges else [STATION])]:
             self.start(name)
+
+    @property
+    def bytes(self) -> int:
+        """All that has crossed the radio, with DDS's overhead."""
+        return self.links.channel.bytes
 
     @property
     def leading(self) -> str:
@@ -98,25 +107,29 @@ class SimulatedFleet:
         if name in self.robots:
             self.robots[name].costs.position = position
 
-    def start(self, name: str) -> None:
-        """Start a machine's nodes afresh."""
-        scenario = self.scenario
-        if name in self.positions:
+    def start(
+        self, machine: str, scenario: Scenario | None = None, name: str | None = None
+    ) -> None:
+        """Start a machine's nodes afresh, maybe from a file of its own or under another's name."""
+        config = MatcherConfig.of(scenario) if scenario else self.config
+        scenario, name = scenario or self.scenario, machine if name is None else name
+        is_robot = machine not in (STATION, SECOND_STATION)
+        if machine not in self._clocks:
+            self._clocks[machine], self.periods[machine] = self._random.uniform(0, 1e6), PERIOD
+            self._machines.setdefault(name, []).append(machine)
+        if is_robot:
             spec = next(robot for robot in scenario.robots if robot.name == name)
             costs = Costs(spec, scenario.solver.metric, self._paths)
-            costs.position = self.positions[name]
-            neighbours = scenario.network.neighbours(name)
-            self.robots[name] = robot = Agent(
-                name, neighbours, costs, self._boot(), scenario.solver
-            )
-            self.schedule(self._random.uniform(0, PERIOD), self._tick_robot, robot)
-        if name not in self.positions or self.config.over_edges:
-            host = name if name in self.positions else None
-            self.matchers[name] = matcher = Matcher(self.config, self._boot(), host)
-            self.publishers[name] = PublisherElection(
-                matcher, id(matcher) % 2**31, self.clock(name)
-            )
-            self.schedule(self._random.uniform(0, PERIOD), self._tick_matcher, name, matcher)
+            costs.position = self.positions.setdefault(machine, spec.position)
+            own = AgentConfig.of(scenario, name, config.settings)
+            self.robots[machine] = robot = Agent(own, costs, self._boot(), self._stores(machine))
+            self.schedule(self._random.uniform(0, PERIOD), self._tick_robot, machine, robot)
+        if not is_robot or config.over_edges:
+            store = None if config.over_edges else self._stores(machine)
+            boot, host = self._boot(), name if is_robot else None
+            self.matchers[machine] = matcher = Matcher(config, boot, host, store)
+            self.publishers[machine] = PublisherElection(matcher, boot, self.clock(machine))
+            self.schedule(self._random.uniform(0, PERIOD), self._tick_matcher, machine, matcher)
 
     def kill(self, name: str) -> None:
         self.robots.pop(name, None)
@@ -138,14 +151,18 @@ class SimulatedFleet:
         return False
 
     def send(self, sender: str, receiver: str, message: Message) -> None:
+        """Send from a machine to all that have the receiver's name."""
         if self.tap:
             self.tap(sender, receiver, message)
-        for seconds in self.links[sender, receiver].transits():
-            self.schedule(seconds, self._deliver, sender, receiver, message)
+        size = wire_size(message) if self._needs_sizes else 0
+        name = self.robots[sender].name if sender in self.robots else sender
+        for machine in [STATION] if receiver == STATION else self._machines.get(receiver, ()):
+            for seconds in self.links.transits(sender, machine, size, self.now):
+                self.schedule(seconds, self._deliver, name, machine, message)
 
     def occupy(self, sender: str, receiver: str, size: int) -> None:
-        """Count a message of another topic that crosses the radio."""
-        self.bytes += size
+        """Put a message of another topic on the radio."""
+        self.links.occupy(sender, receiver, size, self.now)
 
     def schedule(self, seconds: float, action: Callable[..., None], *arguments: Any) -> None:
         self._queue.put(self.now + seconds, (action, arguments))
@@ -153,17 +170,28 @@ class SimulatedFleet:
     def _boot(self) -> int:
         return self._random.randrange(1, 2**31)
 
-    def _tick_robot(self, robot: Agent) -> None:
-        if self.robots.get(robot.name) is robot:
-            waves, outbox = robot.tick(self.clock(robot.name))
+    def _tick_robot(self, machine: str, robot: Agent) -> None:
+        if self.robots.get(machine) is robot:
+            waves, outbox = robot.tick(self.clock(machine))
+            self._send_from_robot(machine, outbox)
+            if hello := robot.take_hello():
+                for name in self._in_range(machine):
+                    self.send(machine, name, hello)
             for neighbour, wave in waves.items():
-                self.send(robot.name, neighbour, wave)
-            self._send_from_robot(robot.name, outbox)
-            self.schedule(self.periods[robot.name], self._tick_robot, robot)
+                self.send(machine, neighbour, wave)
+            self.schedule(self.periods[machine], self._tick_robot, machine, robot)
+
+    def _in_range(self, machine: str) -> Iterable[str]:
+        """Return the names of the other robots that DDS would send a shared topic to."""
+        return dict.fromkeys(
+            robot.name
+            for other, robot in self.robots.items()
+            if other != machine and self.links.is_in_range(machine, other)
+        )
 
     def _tick_matcher(self, machine: str, matcher: Matcher) -> None:
         if self.matchers.get(machine) is matcher:
-            self._send_from_matcher(matcher, matcher.tick(self.clock(machine)))
+            self._send_from_matcher(machine, matcher.tick(self.clock(machine)))
             self._publish(machine)
             self.schedule(self.periods[machine], self._tick_matcher, machine, matcher)
 
@@ -174,34 +202,39 @@ class SimulatedFleet:
         self.events += [(self.now, number, event) for number, event in news.events]
         if claim := publisher.due_claim(now):
             for other, listener in self.publishers.items():
-                listener.hear(claim, self.clock(other))
+                if other != machine:
+                    self.occupy(machine, other, len(codec.pack(claim)) if self._needs_sizes else 0)
+                    listener.hear(claim, self.clock(other))
 
-    def _send_from_robot(self, name: str, outbox: Outbox) -> None:
+    def _send_from_robot(self, machine: str, outbox: Outbox) -> None:
+        name = self.robots[machine].name
         for receiver, packet in outbox:
             if receiver == matcher_on(name):
-                self.schedule(0.0, self._deliver_to_matcher, name, name, packet)
+                self.schedule(0.0, self._deliver_to_matcher, machine, name, packet)
             else:
-                self.send(name, receiver, packet)
+                self.send(machine, receiver, packet)
 
-    def _send_from_matcher(self, matcher: Matcher, outbox: Outbox) -> None:
+    def _send_from_matcher(self, machine: str, outbox: Outbox) -> None:
         for receiver, packet in outbox:
-            if matcher.host is None:
+            if self.matchers[machine].host is None:
                 self.send(STATION, receiver, packet)
             else:
-                self.schedule(0.0, self._deliver, matcher_on(receiver), receiver, packet)
+                self.schedule(0.0, self._deliver, matcher_on(receiver), machine, packet)
 
-    def _deliver(self, sender: str, receiver: str, message: Message) -> None:
-        robot = self.robots.get(receiver)
-        if robot and isinstance(message, Wave):
-            robot.on_wave(sender, message, self.clock(receiver))
-        elif robot and isinstance(message, Packet):
-            self._send_from_robot(receiver, robot.on_packet(sender, message, self.clock(receiver)))
-        elif receiver == STATION and isinstance(message, Packet):
-            for machine in (STATION, SECOND_STATION):
-                self._deliver_to_matcher(machine, sender, message)
+    def _deliver(self, sender: str, machine: str, message: Message) -> None:
+        robot, now = self.robots.get(machine), self.clock(machine)
+        if isinstance(message, Packet):
+            if robot:
+                self._send_from_robot(machine, robot.on_packet(sender, message, now))
+            for station in self._machines[STATION] if machine == STATION else ():
+                self._deliver_to_matcher(station, sender, message)
+        elif robot and isinstance(message, Wave):
+            robot.on_wave(sender, message, now)
+        elif robot and isinstance(message, Hello):
+            robot.on_hello(message, now)
 
     def _deliver_to_matcher(self, machine: str, sender: str, packet: Packet) -> None:
         if matcher := self.matchers.get(machine):
-            self._send_from_matcher(matcher, matcher.on_packet(sender, packet, self.clock(machine)))
-            if matcher.post.log.newly_agreed:
+            self._send_from_matcher(machine, matcher.on_packet(sender, packet, self.clock(machine)))
+            if matcher.has_newly_committed:
                 self._publish(machine)

@@ -15,7 +15,7 @@ from glmm_matching.sim.fleet import SimulatedFleet
 
 def solve(scenario: Scenario, watch: Callable[[Status], None] = lambda status: None) -> Result:
     """Run until an assignment is certified or the time is up. `watch` is shown each tick."""
-    fleet, opened_at = SimulatedFleet(scenario), None
+    fleet, opened_at = SimulatedFleet(scenario, counts_bytes=False), None
     while True:
         matcher = fleet.matcher
         fleet.run(PERIOD, until=partial(_has_moved_on, matcher, opened_at is not None))
@@ -47,6 +47,6 @@ def wait_until_held(fleet: SimulatedFleet, decision: Decision, seconds: float) -
     for name, old in before.items():
         robot = fleet.robots[name]
         if robot.state.dispatch.decision is old and (
-            old is None or old.certificate is not decision.certificate
+            old is None or old.certificate != decision.certificate
         ):
             fleet.run(seconds, until=lambda: robot.state.dispatch.decision is not old)  # noqa: B023

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from glmm_matching.errors import InputError
 from glmm_matching.model.edit import Edit
+from glmm_matching.model.limits import MAX_COORDINATE
 from glmm_matching.model.target import Target
 from glmm_matching.targets.table import RECEIPTS_KEPT, TargetTable
 from glmm_matching.targets.tracking import identify
@@ -19,6 +20,8 @@ _MOST_HELD = 10_000
 
 @dataclass(frozen=True)
 class EditRequest:
+    """One edit, as a node has heard it."""
+
     id: int
     """The same at every node that heard the same message."""
     edit: Edit
@@ -26,6 +29,8 @@ class EditRequest:
     """Why it could not be read."""
     basis: int = 0
     """How many edits the fleet had taken, when it was last known not to have taken this one."""
+    subject: str | None = None
+    """The first target that a refused edit names."""
 
     def is_open(self, table: TargetTable) -> bool:
         """Say whether it is certain that the fleet has not taken it."""
@@ -52,19 +57,21 @@ class TargetList:
 
 @dataclass(frozen=True)
 class Proposal:
+    """What one node asks the acting matcher to put in the log."""
+
     edits: tuple[EditRequest, ...] = ()
     listing: TargetList | None = None
 
 
 class ProposalQueue:
-    """Holds each request until most of the fleet has it in its table."""
+    """Holds each request until it is in the committed table."""
 
     def __init__(self) -> None:
         self.has_news = False
         self.lost = 0
         """Edits that were let go, because it could not be told whether the fleet had them."""
         self._edits: list[EditRequest] = []
-        self._agreed: TargetTable | None = None
+        self._committed: TargetTable | None = None
         self._listing: TargetList | None = None
         self._listed_at, self._stamp = -math.inf, -1
 
@@ -80,31 +87,39 @@ class ProposalQueue:
         if stamp == self._stamp:
             return  # a latched list comes to two subscriptions
         self._stamp = stamp
+        for number, target in enumerate(targets, 1):
+            if not all(abs(axis) <= MAX_COORDINATE for axis in target.position or ()):
+                refusal = f"target {number} is at {target.position}, which is no position"
+                self.add_edit(EditRequest(stamp % 2**48, Edit(), refusal))
+                return
         is_streamed, self._listed_at = now - self._listed_at < _STREAM_GAP, now
         is_noise = is_streamed and tuple(identify(targets, table.targets, True)) == table.targets
         if self._listing or not is_noise:
             self._listing = TargetList(stamp, tuple(targets), is_streamed)
             self.has_news = True
 
-    def settle(self, agreed: TargetTable) -> None:
-        """Let go of what is in the table that the fleet has agreed on."""
-        if agreed is self._agreed and not self.has_news:
+    def settle(self, committed: TargetTable) -> None:
+        """Let go of what is in the table that the fleet has committed."""
+        if committed is self._committed and not self.has_news:
             return
-        receipts = set(agreed.receipts if self._edits else ())
+        receipts = set(committed.receipts if self._edits else ())
         edits = [request for request in self._edits if request.id not in receipts]
-        if self._agreed and agreed.counts.edits - self._agreed.counts.edits > RECEIPTS_KEPT:
+        if (
+            self._committed
+            and committed.counts.edits - self._committed.counts.edits > RECEIPTS_KEPT
+        ):
             self.lost, edits = self.lost + len(edits), []
         self.has_news |= len(self._edits) > max(len(edits), _MOST_PENDING)
-        self._edits, self._agreed = edits, agreed
+        self._edits, self._committed = edits, committed
         if self._listing and self._listing.basis == _UNSENT:
-            self._listing = replace(self._listing, basis=agreed.counts.lists)
-        if self._listing and not self._listing.is_open(agreed):
+            self._listing = replace(self._listing, basis=committed.counts.lists)
+        if self._listing and not self._listing.is_open(committed):
             self._listing = None
 
     def proposal(self) -> Proposal | None:
         self.has_news = False
-        if self._agreed is None or not (self._edits or self._listing):
+        if self._committed is None or not (self._edits or self._listing):
             return None
-        basis = self._agreed.counts.edits
+        basis = self._committed.counts.edits
         edits = tuple(replace(request, basis=basis) for request in self._edits[:_MOST_PENDING])
         return Proposal(edits, self._listing)

@@ -8,10 +8,10 @@ import pytest
 from cases import from_costs, on_a_map, standard
 from virtual import EDGES, RADIO, Watched, decided
 
+from glmm_matching.consensus import Packet
 from glmm_matching.model.status import State
 from glmm_matching.network import codec
 from glmm_matching.network.wave import Wave
-from glmm_matching.protocol.messages import Packet
 
 links = pytest.mark.parametrize("link", ["direct", "edges"])
 
@@ -121,11 +121,11 @@ def test_waves_of_the_wrong_length_or_epoch_are_counted_and_poison_nothing():
     robot = fleet.robots["r2"]
     fleet.wait(lambda: robot.state.dispatch.is_open)
     fleet.run(0.2)
-    before = robot.links.dropped.copy()
-    short = Wave(robot.links.epoch, 10**6, 1, 0.0, -1.0, 1.0, np.full(3, 1e30))
+    before = robot.edges.dropped.copy()
+    short = Wave(robot.edges.epoch, 10**6, 1, 0.0, -1.0, 1.0, np.full(3, 1e30))
     for wave in (short, replace(short, epoch=1, values=np.full(10, 1e30))):
         robot.on_wave("r1", wave, fleet.clock("r2"))
-    assert robot.links.dropped - before == {"length": 1, "epoch": 1}
+    assert robot.edges.dropped - before == {"length": 1, "epoch": 1}
     assert fleet.next_result().time < 5
 
 

@@ -12,12 +12,13 @@ import pytest
 from cases import standard
 from schedules import Schedule
 
+from glmm_matching.consensus import Packet
 from glmm_matching.errors import BadMessageError
 from glmm_matching.model.status import Result
 from glmm_matching.network import codec
 from glmm_matching.network.edge import EdgeEnd
+from glmm_matching.network.link import Links
 from glmm_matching.network.wave import Wave
-from glmm_matching.protocol.messages import Packet
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.sim.fleet import SimulatedFleet
 
@@ -27,11 +28,9 @@ def test_all_the_packet_of_eventful_runs_survives_the_wire():
     for seed in range(4):
         schedule = Schedule(seed)
         schedule.play()
-        for _, _, packet in schedule.old_packet:
-            text = codec.pack(packet)
-            copy = codec.unpack(text, Packet)
-            assert json.loads(codec.encode(copy)) == json.loads(codec.encode(packet))
-            kinds.update(name for name in ("parcels", "changes", "state") if getattr(copy, name))
+        for _, _, packet in schedule.old_packets:
+            assert codec.decompress(codec.compress(packet), Packet) == packet
+            kinds.update(k for k in ("forwarded", "entries", "snapshot") if getattr(packet, k))
     assert len(kinds) == 3
 
 
@@ -60,7 +59,7 @@ def test_a_bad_wave_is_refused(data, reason):
 
 def test_only_the_newest_wave_is_taken_and_a_restart_is_not_stale():
     dropped = Counter()
-    end = EdgeEnd(boot=1, dropped=dropped)
+    end = EdgeEnd("r2", 1, Links(["r2"]), dropped)
     arrivals = [(5, 1), (5, 3), (5, 2), (5, 3), (6, 1)]
     waves = (Wave(0, sequence, boot, 0.0, 0.0, 1.0, np.zeros(2)) for boot, sequence in arrivals)
     assert [end.accept(wave, 0.1, 0, 2) for wave in waves] == [True, True, False, False, True]

@@ -19,7 +19,7 @@ from geometry_msgs.msg import Point, PointStamped
 from rclpy.time import Time
 from rig import Rig, optimal_for, pose_array
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import Float64MultiArray, Header, String
+from std_msgs.msg import Float64MultiArray, Header, String, UInt8MultiArray
 from visualization_msgs.msg import Marker, MarkerArray
 
 from glmm_matching.ros.common import qos
@@ -84,7 +84,7 @@ def test_diagnostics_tell_of_edges_and_count_bad_messages(rig):
         rig.repeat("/glmm/waves/r1/r2/delayed", Float64MultiArray(data=data))
         reason = {9: "version", 1: "length", 8: "value"}[len(data)]
         rig.wait(lambda r=reason: f"dropped: {r}" in diagnostics.get("glmm: r2", {}))
-    rig.repeat("/glmm/mail/r1/_station", String(data="{"))
+    rig.repeat("/glmm/_packets/r1/_station", UInt8MultiArray(data=b"{"))
     rig.wait(lambda: "dropped: form" in diagnostics.get("glmm: matcher", {}))
     rig.wait(lambda: diagnostics["glmm: matcher"]["state"] == "certified")
 

@@ -1,106 +1,119 @@
-"""What must hold at every moment of a fleet's life, checked from outside."""
+"""What must hold at every moment of a fleet's life, checked by looking inside it."""
 
 from collections import defaultdict
+from itertools import combinations
 
 from decision_oracle import DecisionOracle
 
+from glmm_matching.consensus import NO_VERSION
 from glmm_matching.graph import components
 from glmm_matching.protocol.messages import STATION
-from glmm_matching.protocol.state import NO_VERSION, FleetState
+from glmm_matching.protocol.state import FleetState
 
 
 class Oracle:
     def __init__(self, fleet):
         self.fleet = fleet
         self.decisions = DecisionOracle(fleet)
-        self.agreed = FleetState()
-        self.may_forget = False
-        """Nothing is kept on disk: a change is lost if too many of those who hold it restart."""
-        self.forgettings = 0
-        self.done = set()
-        """The names and serials in the agreed history."""
-        self.edits = set()
-        self._rows = defaultdict(dict)
-        self._seen_rows, self._seen_plans = {}, {}
-        self._written, self._commits = {}, {NO_VERSION}
-        self._clashes = {}
+        self.committed = FleetState()
+        self.tips = {}
+        """The newest committed version of each history."""
+        self._written, self._commits, self._clashes = {}, {NO_VERSION}, {}
         network = fleet.scenario.network
-        self._settling = 12 + 4 * len(fleet.positions) * (network.delay[1] + network.jitter)
+        slowest_hop = network.delay[1] + network.jitter + 2 * (network.bandwidth < 1e9)
+        self._settling = 20 + 4 * len(fleet.positions) * slowest_hop
+        for machine in {*fleet.robots, *fleet.matchers}:
+            self.watch(machine)
 
-    def after_event(self):
-        self.decisions.after_event()
-        for machine, matcher in self.fleet.matchers.items():
-            log = matcher.post.log
-            if log.state is not (before := self._seen_plans.get(machine)):
-                self._seen_plans[machine] = log.state
-                if log.state.version not in self._written and log.state.version != NO_VERSION:
-                    self._note_plan(log.state, before or FleetState())
-            if matcher.leader and log.committed not in self._commits:
-                self._commits.add(log.committed)
-                self._note_commit(log.committed)
+    def watch(self, machine):
+        """Look at each row that a machine works out, and each entry that it writes or commits."""
+        if robot := self.fleet.robots.get(machine):
+            self._watch_rows(robot.worker)
+        if matcher := self.fleet.matchers.get(machine):
+            self._watch_log(matcher._server)
 
-    def before_loss_of(self, machine):
-        """Note that a machine is about to forget all."""
-        fleet = self.fleet
-        others = [fleet.robots.get(name) for name in fleet.positions if name != machine]
-        is_spread = all(r and r.state.version >= self.agreed.version for r in others)
-        is_cut = any(link.loss == 1 for link in fleet.links.values())
-        self.may_forget |= is_cut or not (others and is_spread)
+    def _watch_rows(self, worker):
+        step = worker.step
+
+        def step_and_check(*arguments):
+            waves = step(*arguments)
+            self.decisions.after_event()
+            return waves
+
+        worker.step = step_and_check
+
+    def _watch_log(self, server):
+        log, propose, commit = server._log, server.propose, server._log.commit
+
+        def propose_and_check(command):
+            before = log.last
+            propose(command)
+            assert log.last.version not in self._written
+            self._written[log.last.version] = log.last, before
+            self.decisions.on_written(log.last.state.dispatch, before.state.dispatch)
+
+        def commit_and_check(version):
+            commit(version)
+            if version not in self._commits:
+                self._note_commit(version)
+
+        server.propose, log.commit = propose_and_check, commit_and_check
 
     def each_second(self):
         """News takes a while to cross a piece. After that, it has one matcher and one decision."""
         fleet, clashes = self.fleet, set()
         for piece in self._pieces():
-            holders = defaultdict(list)
-            for name in piece:
-                goal = fleet.robots[name].executor.goal if name in fleet.robots else None
+            holders, names = defaultdict(list), defaultdict(list)
+            for machine in piece:
+                goal = fleet.robots[machine].executor.goal if machine in fleet.robots else None
                 if goal and goal.target:
-                    holders[goal.target.name, goal.place].append(name)
-            clashes |= {(place, *robots) for place, robots in holders.items() if len(robots) > 1}
-            acting = [
-                machine
-                for machine, matcher in fleet.matchers.items()
-                if matcher.is_acting and (matcher.host or STATION) in piece
-            ]
-            clashes |= {("acting", *acting)} if len(acting) > 1 else set()
+                    holders[goal.target.name, goal.place].append(machine)
+                    names[fleet.robots[machine].name].append(machine)
+            acting = [m for m, matcher in fleet.matchers.items() if matcher.is_acting]
+            acting = [m for m in acting if (m if m in fleet.robots else STATION) in piece]
+            if acting:
+                groups = *holders.items(), *names.items(), ("acting", acting)
+                clashes |= {(what, *machines) for what, machines in groups if len(machines) > 1}
         self._clashes = {clash: self._clashes.get(clash, fleet.now) for clash in clashes}
         for clash, since in self._clashes.items():
             assert fleet.now - since < self._settling, clash
 
     def _pieces(self):
-        fleet = self.fleet
-        has_station = not fleet.config.over_edges and fleet.matchers
-        ways = {way for way, link in fleet.links.items() if link.loss < 1}
-        vertices = [*fleet.robots, *([STATION] if has_station else [])]
-        return components(vertices, [(a, b) for a, b in ways if (b, a) in ways])
+        fleet, links = self.fleet, self.fleet.links
 
-    def _note_plan(self, state, before):
-        self._written[state.version] = state, before.version
-        self.decisions.on_written(state.dispatch, before.dispatch)
+        def works(a, b):
+            return links[a, b].loss < 1 and links[b, a].loss < 1 and links.is_in_range(a, b)
+
+        def may_link(a, b):
+            first, second = fleet.robots[a], fleet.robots[b]
+            is_listed = second.name in first.edges.ends and first.name in second.edges.ends
+            return is_listed or (fleet.scenario.network.is_adaptive and first.name != second.name)
+
+        edges = [(a, b) for a, b in combinations(fleet.robots, 2) if may_link(a, b)]
+        vertices = list(fleet.robots)
+        if not fleet.config.over_edges and fleet.matchers:
+            edges += [(name, STATION) for name in vertices if name in fleet.config.robots]
+            vertices.append(STATION)
+        return components(vertices, [edge for edge in edges if works(*edge)])
 
     def _note_commit(self, version):
+        """Within one history, nothing that is committed is ever undone."""
         line = []
-        while version not in (self.agreed.version, NO_VERSION):
-            state, version = self._written[version]
-            line.append(state)
-        if version != self.agreed.version:
-            assert self.may_forget, "a change that was agreed has been undone"
-            self.forgettings += 1
-            self.agreed, self.done, self.edits = FleetState(), set(), set()
-        for state in reversed(line):
-            self._check_step(self.agreed.dispatch.table, state.dispatch.table)
-            self.agreed = state
+        while version not in self._commits:
+            line.append(self._written[version])
+            version = line[-1][1].version
+        for last, before in reversed(line):
+            assert self.tips.get(last.history, before.version) == before.version
+            self.tips[last.history], self.committed = last.version, last.state
+            self._commits.add(last.version)
+            _check_step(before.state.dispatch.table, last.state.dispatch.table)
 
-    def _check_step(self, old, new):
-        """No target goes but by an ending or a user's wish, and nothing happens twice."""
-        count = new.counts.done + new.counts.failed - old.counts.done - old.counts.failed
-        ended = {ending.target.name for ending in new.endings[len(new.endings) - count :]}
-        is_edited = (old.counts.edits, old.counts.lists) != (new.counts.edits, new.counts.lists)
-        assert is_edited or old.records.keys() - new.records.keys() == ended
-        for name in ended & old.records.keys():
-            assert (name, old.records[name].serial) not in self.done
-            self.done.add((name, old.records[name].serial))
-        assert not any((name, record.serial) in self.done for name, record in new.records.items())
-        taken = new.receipts[len(new.receipts) - (new.counts.edits - old.counts.edits) :]
-        assert self.edits.isdisjoint(taken)
-        self.edits.update(taken)
+
+def _check_step(old, new):
+    """No target goes without an event, and no edit is taken twice."""
+    events = new.events[len(new.events) - (new.counts.events - old.counts.events) :]
+    kinds = "done", "failed", "removed", "dropped"
+    assert old.records.keys() - new.records.keys() <= {
+        e.target for e in events if e.event.value in kinds
+    }
+    assert len(set(new.receipts)) == len(new.receipts)

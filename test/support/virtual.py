@@ -1,9 +1,12 @@
 """A fleet in virtual time, as its users see it."""
 
+from itertools import permutations
+
 from cases import check
 
 from glmm_matching.model.edit import Edit
 from glmm_matching.model.target import Target
+from glmm_matching.protocol.messages import STATION
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.sim.fleet import SimulatedFleet
 
@@ -14,8 +17,13 @@ EDGES = RADIO | {"matcher_link": "edges"}
 class Watched(SimulatedFleet):
     """Records what the matchers publish, with all of them in reach of each other's heralds."""
 
-    def __init__(self, data):
-        super().__init__(load_scenario(data))
+    def __init__(self, data, **options):
+        super().__init__(load_scenario(data), **{"counts_bytes": False} | options)
+        self.link_all()
+
+    def link_all(self):
+        for way in permutations([*self.positions, STATION], 2):
+            self.links[way]
 
     def speakers(self):
         return [machine for machine in self.matchers if self.publishers[machine].is_speaking]

@@ -8,23 +8,24 @@ from std_msgs.msg import String
 from std_srvs.srv import SetBool
 
 from glmm_matching.agent.agent import Agent
+from glmm_matching.agent.config import AgentConfig
 from glmm_matching.agent.costs import Costs
-from glmm_matching.consensus.replica import Outbox
+from glmm_matching.consensus import Outbox, Packet
 from glmm_matching.errors import BadMessageError
 from glmm_matching.maps.grid import load_map
 from glmm_matching.maps.planner import Planner
 from glmm_matching.model.goal import Goal, Progress
-from glmm_matching.model.scenario import RobotSpec, Solver, Wiring
+from glmm_matching.model.scenario import RobotSpec
 from glmm_matching.network import codec
 from glmm_matching.network.edges import Edges
 from glmm_matching.network.wave import Wave
-from glmm_matching.protocol.messages import STATION, Packet, matcher_on
+from glmm_matching.protocol.messages import STATION, matcher_on
 from glmm_matching.ros.agent.planner_link import PlannerLink
-from glmm_matching.ros.agent.settings import AgentSettings
+from glmm_matching.ros.agent.settings import AgentSettings, agent_scenario, robot_of
 from glmm_matching.ros.common import qos
+from glmm_matching.ros.common.member_settings import node_digests
 from glmm_matching.ros.common.node import FleetNode, new_boot
 from glmm_matching.ros.common.packet_topics import PacketTopics
-from glmm_matching.ros.common.parameters import require_length
 from glmm_matching.ros.common.pose_source import PoseSource
 from glmm_matching.ros.common.topics import OWN_MATCHER
 from glmm_matching.timing import Periodic
@@ -35,16 +36,8 @@ _RENEWAL = 1.0
 
 class MatchingRole:
     def __init__(self, node: FleetNode, robot: RobotSpec, settings: AgentSettings) -> None:
-        require_length("costs", settings.costs, len(settings.cost_targets))
         self._node, self._settings = node, settings
-        costs = dict(zip(settings.cost_targets, settings.costs, strict=True))
-        self._spec = spec = replace(
-            robot,
-            range=settings.range,
-            forbidden=frozenset(settings.forbidden),
-            costs=costs if settings.fixed_costs or costs else None,
-            wiring=Wiring(cost_topic=settings.cost_topic),
-        )
+        self._spec = spec = robot_of(settings, robot)
         self._paths = Planner(load_map(settings.map), settings.radius) if settings.map else None
         self._source = PoseSource(node, robot, settings)
         self._planner = None
@@ -61,15 +54,15 @@ class MatchingRole:
             mailbox.link(name, address, settings.relayed)
         mailbox.link(STATION, STATION, settings.matcher_relayed)
         mailbox.link(matcher_on(robot.name), OWN_MATCHER, relayed=False)
-        self._goals = node.create_publisher(String, topics.errands(own), qos.LATCHED)
+        self._goals = node.create_publisher(String, topics.goals(own), qos.LATCHED)
         node.create_subscription(String, topics.progress(own), self._on_progress, qos.LATCHED)
         node.create_service(SetBool, robot.topic("set_available"), self._on_set_available)
 
     def reset(self) -> None:
         s, spec = self._settings, self._spec
         costs = Costs(spec, s.metric, self._paths, may_block=False)
-        solver = Solver(s.preset, lease=s.lease)
-        self.robot = Agent(spec.name, s.neighbours, costs, new_boot(), solver, s.period)
+        config = AgentConfig.of(agent_scenario(s, spec), spec.name, node_digests(s), s.period)
+        self.robot = Agent(config, costs, new_boot())
         self._source.forget()
         if self._planner:
             self._planner.reset()
@@ -79,7 +72,7 @@ class MatchingRole:
 
     @property
     def links(self) -> Edges:
-        return self.robot.links
+        return self.robot.edges
 
     @property
     def waiting(self) -> str:
@@ -116,7 +109,9 @@ class MatchingRole:
         is_renewal = self._settings.lease and now - self._goal_at >= _RENEWAL
         if goal and (goal is not self._goal or is_renewal):
             self._goal, self._goal_at = goal, now
-            self._goals.publish(String(data=codec.encode(goal)))
+            self._goals.publish(
+                String(data=codec.encode(replace(goal, machine=self._settings.machine)))
+            )
         if self._planner:
             self._planner.publish()
 

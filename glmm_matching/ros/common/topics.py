@@ -19,29 +19,21 @@ class Topics:
     def waves(self, sender: str, receiver: str, delayed: bool = False) -> str:
         return self.of(f"waves/{sender}/{receiver}" + ("/delayed" if delayed else ""))
 
-    def mail(self, sender: str, receiver: str, delayed: bool = False) -> str:
+    def packets(self, sender: str, receiver: str, delayed: bool = False) -> str:
         """An end that is empty is the station."""
         way = f"{sender or _STATION}/{receiver or _STATION}"
-        return self.of(f"mail/{way}" + ("/delayed" if delayed else ""))
+        return self.of(f"_packets/{way}" + ("/delayed" if delayed else ""))
 
-    def errands(self, robot: str) -> str:
-        """From a robot's agent to its goal publisher and its follower."""
-        return self.of(f"errands/{robot}")
+    def mail(self, sender: str, receiver: str) -> str:
+        return self.packets(sender, receiver)
 
     def goals(self, robot: str) -> str:
-        return self.errands(robot)
+        """From a robot's agent to its goal publisher and its follower."""
+        return self.of(f"_goals/{robot}")
 
     def progress(self, robot: str) -> str:
         """From its goal publisher to its agent."""
-        return self.of(f"progress/{robot}")
-
-    def driving(self, robot: str) -> str:
-        """From its follower to its goal publisher."""
-        return self.of(f"driving/{robot}")
-
-    def overruled(self, robot: str) -> str:
-        """From its goal publisher to its follower: go by goal_pose, for the agent is lost."""
-        return self.of(f"overruled/{robot}")
+        return self.of(f"_progress/{robot}")
 
     @property
     def clicked_point(self) -> str:

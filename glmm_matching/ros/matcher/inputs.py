@@ -18,7 +18,7 @@ from glmm_matching.model.target import Target
 from glmm_matching.ros.common import qos
 from glmm_matching.ros.common.frames import Frames, heading_of
 from glmm_matching.ros.common.node import FleetNode
-from glmm_matching.scenario.edit import read_edit
+from glmm_matching.scenario.edit import EditError, read_edit
 from glmm_matching.targets.proposals import EditRequest
 
 _TF_PATIENCE = 3.0
@@ -57,7 +57,7 @@ class MatcherInputs:
             self._frames.forget()
 
     def tick(self, now: float) -> None:
-        if (inbox := self._matcher().inbox).lost:
+        if (inbox := self._matcher().proposals).lost:
             self._node.complain(
                 f"{inbox.lost} edits may not have been taken: this node was out of touch for too "
                 "long to tell. Check the status, and send them again"
@@ -92,8 +92,8 @@ class MatcherInputs:
     def _on_edit(self, topic: str, message: String, sent: int) -> None:
         try:
             edit = read_edit(message.data, not self._matcher().config.has_cost_matrix)
-        except InputError as error:
-            self._refuse(topic, sent, error)
+        except EditError as error:
+            self._edit(topic, sent, Edit(id=error.id), f"{topic}: {error}", error.target)
         else:
             self._edit(topic, sent, edit)
 
@@ -142,12 +142,16 @@ class MatcherInputs:
             self._list_refused_at = self._node.now()
         self._edit(topic, sent, Edit(), f"{topic}: {error}")
 
-    def _edit(self, topic: str, sent: int, edit: Edit, refusal: str = "") -> None:
+    def _edit(
+        self, topic: str, sent: int, edit: Edit, refusal: str = "", subject: str | None = None
+    ) -> None:
         # With a true time of sending, the content is left out: tf may differ a little by node.
         content = "" if sent > 2**53 else repr((edit, refusal))
         digest = hashlib.sha256(f"{topic} {sent} {content}".encode(errors="replace")).digest()
         try:
-            self._matcher().edit(EditRequest(int.from_bytes(digest[:5], "big"), edit, refusal))
+            self._matcher().edit(
+                EditRequest(int.from_bytes(digest[:5], "big"), edit, refusal, subject=subject)
+            )
         except InputError as error:
             self._node.complain(f"{topic}: {error}; this one is dropped")
 

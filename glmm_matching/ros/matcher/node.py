@@ -4,19 +4,21 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
 
-from glmm_matching.consensus.replica import Outbox
+from glmm_matching.consensus import Outbox, Packet
 from glmm_matching.errors import InputError, suggestion
+from glmm_matching.matcher.config import MatcherConfig
 from glmm_matching.matcher.matcher import Matcher
 from glmm_matching.model.status import State, Status
 from glmm_matching.network.edge import PERIOD
-from glmm_matching.protocol.messages import STATION, Packet
+from glmm_matching.protocol.messages import STATION
+from glmm_matching.ros.common.member_settings import node_digests
 from glmm_matching.ros.common.node import FleetNode, Lack, new_boot
 from glmm_matching.ros.common.packet_topics import PacketTopics
 from glmm_matching.ros.common.parameters import require_length
 from glmm_matching.ros.common.topics import OWN_MATCHER
 from glmm_matching.ros.matcher.inputs import MatcherInputs
 from glmm_matching.ros.matcher.outputs import MatcherOutputs
-from glmm_matching.ros.matcher.settings import MatcherSettings, config_of
+from glmm_matching.ros.matcher.settings import MatcherSettings, matcher_scenario
 
 
 class MatcherNode(FleetNode):
@@ -29,7 +31,9 @@ class MatcherNode(FleetNode):
         if host and host not in robots:
             raise InputError(f"parameter 'robot' is {host!r}; {suggestion(host, robots)}")
         require_length("namespaces", settings.namespaces, 0, len(robots))
-        self.matcher = Matcher(config_of(settings), new_boot(), host)
+        self.matcher = Matcher(
+            MatcherConfig.of(matcher_scenario(settings), node_digests(settings)), new_boot(), host
+        )
         self._lack = Lack()
         self._mailbox = PacketTopics(
             self, OWN_MATCHER if host else STATION, self._on_packet, self._drop
@@ -59,12 +63,12 @@ class MatcherNode(FleetNode):
 
     def _on_packet(self, sender: str, packet: Packet, now: float) -> Outbox:
         outbox = self.matcher.on_packet(sender, packet, now)
-        if self.matcher.post.log.newly_agreed:
+        if self.matcher.has_newly_committed:
             self._announcer.publish(now)
         return outbox
 
     def _drop(self, reason: str) -> None:
-        self.matcher.post.dropped[reason] += 1
+        self.matcher.dropped[reason] += 1
 
     def _report_health(self) -> None:
         if not self._announcer.is_speaking:
@@ -80,7 +84,7 @@ class MatcherNode(FleetNode):
             "gap": status.best.gap,
             "awaited": awaited,
             "cut off": ", ".join(status.cut_off),
-            **{f"dropped: {reason}": n for reason, n in self.matcher.post.dropped.items()},
+            **{f"dropped: {reason}": n for reason, n in self.matcher.dropped.items()},
         }
         self.diagnose("matcher", level, status.headline, facts)
         line = "" if level == DiagnosticStatus.OK else f"{status.state.value}: {awaited}"

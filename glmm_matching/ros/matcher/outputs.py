@@ -25,8 +25,8 @@ class MatcherOutputs:
         self._latched: dict[str, Any] = {}
         topics = node.topics
         self._events = node.create_publisher(String, topics.of("events"), qos.EVERY)
-        self._heralds = node.create_publisher(String, topics.of("heralds"), qos.REPEATED)
-        node.create_subscription(String, topics.of("heralds"), self._on_claim, qos.REPEATED)
+        self._heralds = node.create_publisher(String, topics.of("_publishers"), qos.REPEATED)
+        node.create_subscription(String, topics.of("_publishers"), self._on_claim, qos.REPEATED)
         self.reset(matcher)
 
     def reset(self, matcher: Matcher) -> None:
@@ -97,7 +97,7 @@ class MatcherOutputs:
         try:
             self._election.hear(codec.unpack(message.data, PublisherClaim), self._node.now())
         except BadMessageError as error:
-            self._matcher.post.dropped[str(error)] += 1
+            self._matcher.dropped[str(error)] += 1
 
     def _stamp(self) -> float:
         return self._node.get_clock().now().nanoseconds / 1e9

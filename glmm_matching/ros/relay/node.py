@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from std_msgs.msg import Float64MultiArray, String
+from std_msgs.msg import Float64MultiArray, UInt8MultiArray
 
 from glmm_matching.network.delay_queue import DelayQueue
 from glmm_matching.network.impairment import Impairment
@@ -30,7 +30,10 @@ class RelayNode(FleetNode):
         self._in_flight: DelayQueue[tuple[Any, bytes]] = DelayQueue()
         edges = zip(settings.senders, settings.receivers, settings.delays, strict=True)
         for sender, receiver, delay in edges:
-            routes = [(String, self.topics.mail), (Float64MultiArray, self.topics.waves)]
+            routes = [
+                (UInt8MultiArray, self.topics.packets),
+                (Float64MultiArray, self.topics.waves),
+            ]
             for kind, topic in routes[: 1 if STATION in (sender, receiver) else 2]:
                 sink = topic(sender, receiver, delayed=True)
                 link = Impairment(delay, settings.jitter, settings.loss, f"{settings.seed}/{sink}")
