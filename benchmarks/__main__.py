@@ -23,6 +23,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)} (default: all)")
     parser.add_argument("--sizes", type=int, nargs="+", choices=comparison.CASES, metavar="N")
     parser.add_argument("--cases", type=int, help="at most this many seeds for each size")
+    parser.add_argument("--targets", type=int, help="in each shift, in place of its usual number")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the peers' times")
     parser.add_argument("--maps", type=Path, metavar="FOLDER", help="Nav2 maps to drive on")
     options = parser.parse_args()

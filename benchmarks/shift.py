@@ -1,89 +1,59 @@
-"""A shift of a thousand targets for ten robots, beside "nearest free robot"."""
+"""Whole shifts with no base station, beside two central dispatchers."""
 
-import gc
-import heapq
-import math
-import sys
 from argparse import Namespace
-from dataclasses import replace
-from types import FunctionType, ModuleType
+from statistics import fmean
 
-import numpy as np
-
-from benchmarks.cases import Case
-from benchmarks.product import waiting_fleet
+from benchmarks.dispatchers import NearestFirst, QueueAuction
+from benchmarks.shift_cases import FIRST_SEED, SHIFTS, SPEED, Figures, Workload
 from benchmarks.tables import heading, row
-from glmm_matching.model.edit import Edit
-from glmm_matching.model.scenario import Scenario
-from glmm_matching.model.target import Target
-from glmm_matching.sim.movers import Movers
+from glmm_matching.scenario.load import load_scenario
+from glmm_matching.sim.shift import Shift, ShiftResult
 
-_TARGETS, _BACKLOG = 1000, 30
-"""Each target that is done lets the next one in."""
-_SPEED, _DWELL = 1.0, 10.0
-_CHECKS = 5
+_SEEDS = 5
+_WARM_UP = 15.0
+"""Seconds in which the links come up, and a matcher is elected."""
 
 
 def report(options: Namespace) -> None:
-    scenario = Case(10, 0).scenario()
-    places = np.random.default_rng(0).uniform(0, 100, (_TARGETS, 2)).tolist()
-    targets = [Target(f"t{k}", (x, y, 0.0), dwell=_DWELL) for k, (x, y) in enumerate(places)]
-    heading("method", "minutes", "km", "longest wait, minutes", "kB held at each fifth")
-    for link in ("edges", "direct"):
-        network = replace(scenario.network, matcher_link=link)
-        row(link, *_by_the_fleet(replace(scenario, network=network), targets))
-    row("nearest free robot", *_by_the_nearest(scenario, targets), "")
+    methods = "this package", "nearest first", "queue auction"
+    heading("shift", "measure", *methods, "longest wait, s", "idle, %", "kB/s")
+    for case in SHIFTS:
+        seeds = range(FIRST_SEED, FIRST_SEED + (options.cases or _SEEDS))
+        workloads = [case.draw(seed, options.targets or case.targets) for seed in seeds]
+        results = [simulate(workload) for workload in workloads]
+        peers = ([peer(each).run() for each in workloads] for peer in (NearestFirst, QueueAuction))
+        runs = [[figures(result) for result in results], *peers]
+        row(
+            case.name,
+            "mean wait, s" if case.load else "minutes",
+            *(
+                f"{fmean(f.mean_wait if case.load else f.minutes for f in each):.2f}"
+                for each in runs
+            ),
+            ", ".join(f"{max(f.longest_wait for f in each):.0f}" for each in runs),
+            f"{100 * fmean(result.shift.idle_share for result in results):.1f}",
+            f"{fmean(r.shift.bytes / r.shift.duration for r in results) / 1000:.0f}",
+        )
 
 
-def _by_the_fleet(scenario: Scenario, targets: list[Target]) -> list[str]:
-    fleet = waiting_fleet(scenario)
-    movers, started = Movers(fleet, _SPEED), fleet.now
-    added, longest, held = 0, 0.0, []
-    waiting: dict[str, float] = {}
-    while len(held) < _CHECKS:
-        table = fleet.matcher.committed.dispatch.table
-        for ending in table.endings:
-            longest = max(longest, fleet.now - waiting.pop(ending.target.name, fleet.now))
-        if fresh := targets[added : table.counts.done + _BACKLOG]:
-            fleet.edit(Edit(add=tuple(fresh)))
-            added += len(fresh)
-            waiting |= {target.name: fleet.now for target in fresh}
-        if table.counts.done >= (len(held) + 1) * _TARGETS / _CHECKS:
-            held.append(_size([fleet.robots, fleet.matchers]) // 1000)
-        fleet.run(0.2)
-    assert not waiting, "a target was lost"
-    return [*_cells(fleet.now - started, movers.distance, longest), ", ".join(map(str, held))]
+def simulate(workload: Workload) -> ShiftResult:
+    """Run the shift as `glmm-matching simulate` does, with each target sent as an edit."""
+    network = {"topology": "auto", "delay": [0.2, 0.3], "matcher_link": "edges"}
+    data = {
+        "robots": {f"r{number}": list(place) for number, place in enumerate(workload.robots)},
+        "targets": [],
+        "network": network | {"seed": workload.seed},
+        "drive": {"speed": SPEED},
+    }
+    shift, later = Shift(load_scenario(data)), workload.targets[len(workload.times) :]
+    for target, time in zip(workload.targets, workload.times, strict=False):
+        shift.add([target], at=_WARM_UP + time)
+    shift.on_done = lambda _: shift.add([later.pop(0)] if later else [])
+    result = shift.run()
+    assert result.shift.done == len(workload.targets), result.left
+    return result
 
 
-def _by_the_nearest(scenario: Scenario, targets: list[Target]) -> list[str]:
-    """A central dispatcher with no delay gives each robot, as it comes free, the nearest target."""
-    free = [(0.0, robot.position) for robot in scenario.robots]
-    waiting, coming = dict.fromkeys(targets[:_BACKLOG], 0.0), iter(targets[_BACKLOG:])
-    end = distance = longest = 0.0
-    while waiting:
-        now, here = heapq.heappop(free)
-        if now and (fresh := next(coming, None)):
-            waiting[fresh] = now
-        target = min(waiting, key=lambda target: math.dist(here, target.position))
-        way = math.dist(here, target.position)
-        done_at = now + way / _SPEED + _DWELL
-        end, distance = max(end, done_at), distance + way
-        longest = max(longest, done_at - waiting.pop(target))
-        heapq.heappush(free, (done_at, target.position))
-    return _cells(end, distance, longest)
-
-
-def _cells(seconds: float, metres: float, longest: float) -> list[str]:
-    return [f"{seconds / 60:.1f}", f"{metres / 1000:.1f}", f"{longest / 60:.1f}"]
-
-
-def _size(root: object) -> int:
-    """Return the bytes of all the data that can be reached from here."""
-    seen, frontier, size = set(), [root], 0
-    while frontier:
-        thing = frontier.pop()
-        if id(thing) not in seen and not isinstance(thing, type | ModuleType | FunctionType):
-            seen.add(id(thing))
-            size += sys.getsizeof(thing)
-            frontier += gc.get_referents(thing)
-    return size
+def figures(result: ShiftResult) -> Figures:
+    minutes = (result.events[-1].time - _WARM_UP) / 60
+    return Figures(minutes, result.shift.mean_wait, result.shift.longest_wait)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from glmm_matching.consensus import Version
 from glmm_matching.matcher.config import MatcherConfig
 from glmm_matching.matcher.membership import Membership
 from glmm_matching.matcher.scheduler import Scheduler
@@ -9,7 +10,6 @@ from glmm_matching.matcher.status import robot_statuses
 from glmm_matching.patches import difference
 from glmm_matching.protocol.dispatch import DispatchDelta, DispatchHealth, DispatchState
 from glmm_matching.protocol.offer import Profile
-from glmm_matching.protocol.state import Version
 from glmm_matching.targets.feedback_handler import FeedbackHandler
 from glmm_matching.targets.lifecycle import TargetLifecycle
 
@@ -32,7 +32,7 @@ class Dispatcher:
         self.lifecycle = TargetLifecycle(state.table, new_number)
         """Edits are made on this, and reach the state with the next step."""
         self.scheduler = Scheduler(config, self.lifecycle, begun_at, now)
-        self._feedback = FeedbackHandler(self.lifecycle, getattr(config, "radius", 0.18))
+        self._feedback = FeedbackHandler(self.lifecycle, config.radius)
 
     def step(
         self,

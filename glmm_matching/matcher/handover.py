@@ -1,10 +1,10 @@
 """Puts a decision in force. With a lease, a target is given only once its last robot has left."""
 
+from glmm_matching.consensus import Version
 from glmm_matching.matcher.config import MatcherConfig
 from glmm_matching.matcher.membership import Membership
-from glmm_matching.network.link import LEASE
 from glmm_matching.protocol.dispatch import DispatchState
-from glmm_matching.protocol.state import Version
+from glmm_matching.protocol.messages import LEASE
 from glmm_matching.targets.assigning import Orders, assign
 from glmm_matching.targets.lifecycle import TargetLifecycle
 

@@ -12,7 +12,8 @@ from glmm_matching.matcher.handover import Handover
 from glmm_matching.matcher.membership import Membership
 from glmm_matching.matcher.triggers import Trigger, trigger_to_open, trigger_to_restart
 from glmm_matching.model.status import State
-from glmm_matching.network.edge import PERIOD, SILENCE_TIMEOUT
+from glmm_matching.network.edge import PERIOD
+from glmm_matching.network.link import SILENCE
 from glmm_matching.protocol.dispatch import DispatchState
 from glmm_matching.protocol.problem import IDLE, Certificate, Choices, Formulation, MatchingProblem
 from glmm_matching.protocol.schedule import REFERENCE_HOP, stall
@@ -49,7 +50,7 @@ class Scheduler:
         self.handover = Handover(config, lifecycle)
         self._config, self._lifecycle, self._begun_at = config, lifecycle, begun_at
         self._builder = ProblemBuilder(lifecycle, self.abilities, config.solver.preset != "paper")
-        self._commitments = CommitmentTracker(lifecycle, getattr(config, "radius", 0.18))
+        self._commitments = CommitmentTracker(lifecycle, config.radius)
         self._restarting_since = {Trigger.NEWS: now}
         self._posed_at: float | None = None
         self._is_for_a_walk = False
@@ -65,7 +66,7 @@ class Scheduler:
     def step(self, state: DispatchState, membership: Membership, now: float) -> ProblemUpdate:
         update, problem, members = ProblemUpdate(asks=state.asks), state.problem, membership.members
         is_whole = len(members) + len(membership.cut_off) == len(membership.robots)
-        self.has_begun = bool(problem) or (is_whole and now - self._begun_at > SILENCE_TIMEOUT)
+        self.has_begun = bool(problem) or (is_whole and now - self._begun_at > SILENCE)
         if problem and state.is_open:
             trigger = trigger_to_restart(problem, self._lifecycle, membership)
             if not self._is_worth_restarting(trigger, now):

@@ -24,8 +24,8 @@ def reasons_to_wait(state: DispatchState, overall: State, config: MatcherConfig)
     for name in (*table.index.conditional, *state.health.closed_to_all, *table.index.troubled):
         if name in reasons:
             reasons[name] = _lack(table.records[name], state, config) or usual
-    users = occupants(table.assignments, table.records, getattr(config, "radius", 0.18))
-    for name, user in blocked(table.index, users, getattr(config, "radius", 0.18)).items():
+    users = occupants(table.assignments, table.records, config.radius)
+    for name, user in blocked(table.index, users, config.radius).items():
         reasons[name] = f"its place is in use by {user.robot}, for {user.target}"
     for name in table.index.timers:
         record = table.records[name]
@@ -131,7 +131,7 @@ def _closed(target: Target, config: MatcherConfig) -> str:
         return "it is closed to every robot"
     wall = too_near_a_wall(
         load_map(config.map),
-        getattr(config, "radius", 0.18),
+        config.radius,
         getattr(config, "tolerance", 0.1),
         target,
     )

@@ -136,6 +136,11 @@ class TargetExecutor:
             self.work_seconds[visit.work] = now - visit.called_at
             self._worked = self.job.id if success and self.job else self._worked
 
+    def on_work_state(self, number: int, words: str) -> None:
+        """Say in the status how a call stands, such as "waits for the service"."""
+        if self.visit and self.visit.call and self.visit.call.number == number:
+            self.visit.reason = f"work '{self.visit.work}' {words}"
+
     def forget_settled(self, committed: TargetTable, newest: TargetTable) -> None:
         """Stop claiming what most of the fleet knows to be over."""
         for name, served in list(self._served.items()):

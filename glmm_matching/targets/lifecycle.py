@@ -41,6 +41,11 @@ class TargetLifecycle:
         self._ticked_at: float | None = None
         self._new_timers: list[str] = []
 
+    @property
+    def clock(self) -> float:
+        """Return the seconds for which matchers have acted, as of the last `tick`."""
+        return self._clock
+
     def flush(self, published: int) -> TargetDelta | None:
         """Return the change, if there is any. The first `published` events need not be kept."""
         table, events = self.table, self.counts.events + len(self._events)
