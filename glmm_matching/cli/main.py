@@ -25,6 +25,7 @@ _COMMANDS = {
     "run": "match and drive simulated robots on ROS 2, on this machine alone",
     "simulate": "play a whole shift in virtual time, with no ROS",
     "solve": "find the first assignment in virtual time, with no ROS",
+    "policy": "write an SROS 2 policy for a fleet",
     "paper": "reproduce the paper's experiment, with its figures",
 }
 _FLEET_COMMANDS = {

@@ -104,7 +104,10 @@ class Reporter:
     def explain(self, outcome: Outcome) -> None:
         """Say which targets were given up or left, and why."""
         lines = [f"gave up on {name}: {reason}" for name, reason in outcome.failed.items()]
-        lines += [f"{name} was not reached: {reason}" for name, reason in outcome.left.items()]
+        lines += [
+            f"{name} {'is left' if name in outcome.done else 'was not reached'}: {reason}"
+            for name, reason in outcome.left.items()
+        ]
         for line in islice(lines, _MOST_EXPLAINED):
             self.progress.say(line)
         if len(lines) > _MOST_EXPLAINED:

@@ -19,7 +19,7 @@ def command(options: Namespace) -> int:
     if duration is None:
         require_an_end(scenario.targets, "--duration, such as --duration 8h")
     shift = Shift(scenario)
-    if scenario.drive.speed is None:
+    if scenario.drive.speed is None and any(robot.position for robot in scenario.robots):
         report.progress.say(
             f"the scenario has no drive.speed, so robots drive at {shift.speed} m/s"
         )
@@ -45,7 +45,7 @@ def command(options: Namespace) -> int:
     if options.plot:
         from glmm_matching.plots.timeline import shift_figure  # Matplotlib takes a second to load
 
-        files.save_figure(shift_figure(scenario, shift.recorder, result), options.plot)
+        files.save_figure(shift_figure(shift, result), options.plot)
     if not result.certified:
         return reporter.NOT_CERTIFIED
     return 0 if result.is_complete else reporter.NOT_REACHED

@@ -53,8 +53,12 @@ def result_table(result: Result, outcome: Outcome | None = None) -> str:
 def shift_table(result: ShiftResult) -> str:
     shift = result.shift
     counts = f"{shift.done} done, {shift.failed} failed, {len(result.left)} left"
-    if held := len({target for target in result.assignment.values() if target} - {*result.left}):
+    if held := len(
+        {target for target in result.assignment.values() if target} - {*result.left, *result.done}
+    ):
         counts += f", {held} with robots that stay"
+    if short := len({*result.unserved} - {*result.left, *result.done, *result.failed}):
+        counts += f", {short} with no dwell and too few robots"
     rate = 8 * shift.bytes / 1000 / (shift.duration or 1)
     facts = [
         ("duration", time_span(shift.duration)),

@@ -1,9 +1,12 @@
 """The picture for `simulate --plot`: where the robots drove, and what each did when."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from glmm_matching import palette
@@ -12,13 +15,16 @@ from glmm_matching.model.scenario import Scenario
 from glmm_matching.plots.floor_plan import floor_plan
 from glmm_matching.plots.top_view import TopView
 from glmm_matching.sim.recorder import Phase, ShiftRecorder
-from glmm_matching.sim.shift import ShiftResult
+from glmm_matching.sim.shift import Shift, ShiftResult
 
 _COLOURS = {
     Phase.DRIVING: (0.55, 0.73, 0.92),
+    Phase.CARRYING: (0.27, 0.5, 0.8),
+    Phase.QUEUING: (0.93, 0.6, 0.72),
     Phase.STANDING: palette.GOOD,
     Phase.GATHERING: (0.6, 0.45, 0.8),
     Phase.RETURNING: palette.GREY,
+    Phase.CHARGING: (0.95, 0.9, 0.45),
     Phase.IDLE: (0.9, 0.91, 0.93),
     Phase.OVERLOOKED: palette.POOR,
 }
@@ -27,7 +33,8 @@ _CHARACTERS = 130
 _MOST_NAMES = 40
 
 
-def shift_figure(scenario: Scenario, recorder: ShiftRecorder, result: ShiftResult) -> Figure:
+def shift_figure(shift: Shift, result: ShiftResult) -> Figure:
+    scenario, recorder = shift.fleet.scenario, shift.recorder
     height = min(max(2.6 + 0.3 * len(scenario.robots), 5.2), 14)
     figure = Figure(figsize=(14, height), layout="constrained")
     grid = figure.add_gridspec(2, 2, width_ratios=(1, 1.8), height_ratios=(height - 2, 1.2))
@@ -39,7 +46,7 @@ def shift_figure(scenario: Scenario, recorder: ShiftRecorder, result: ShiftResul
         _draw_trails(figure.add_subplot(grid[:, 0]), scenario, recorder, result)
     figures = result.shift
     unit, seconds = ("min", 60) if figures.duration > 600 else ("s", 1)
-    _draw_robots(robots, recorder, result, seconds)
+    _draw_robots(robots, shift, result, seconds)
     robots.set_title(
         f"{figures.done} done and {figures.failed} failed in {figures.duration / seconds:.1f} "
         f"{unit}; mean wait {figures.mean_wait:.1f} s, longest {figures.longest_wait:.1f} s"
@@ -67,7 +74,8 @@ def _draw_trails(
     axes.set_title(f"{result.shift.distance:,.0f} m driven")
 
 
-def _draw_robots(axes: Axes, recorder: ShiftRecorder, result: ShiftResult, unit: float) -> None:
+def _draw_robots(axes: Axes, shift: Shift, result: ShiftResult, unit: float) -> None:
+    recorder = shift.recorder
     rows = {name: row for row, name in enumerate(recorder.timeline)}
     character = result.shift.duration / _CHARACTERS
     for name, spans in recorder.timeline.items():
@@ -87,6 +95,7 @@ def _draw_robots(axes: Axes, recorder: ShiftRecorder, result: ShiftResult, unit:
         for phase, colour in _COLOURS.items()
         if phase in used
     ]
+    legend += _draw_batteries(axes, shift.batteries.charges, rows, unit)[:1]
     failures = [
         (event.time / unit, rows[event.robot])
         for event in result.events
@@ -98,10 +107,23 @@ def _draw_robots(axes: Axes, recorder: ShiftRecorder, result: ShiftResult, unit:
         handles=legend,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        ncol=len(legend),
+        ncol=min(len(legend), 5),
         frameon=False,
         fontsize="small",
     )
     named = list(rows)[:: -(-len(rows) // _MOST_NAMES)]
     axes.set_yticks([rows[name] for name in named], named, parse_math=False)
     axes.set_ylim(len(rows) - 0.5, -0.5)
+
+
+def _draw_batteries(
+    axes: Axes, charges: Mapping[str, Sequence[float]], rows: Mapping[str, int], unit: float
+) -> list[Line2D]:
+    """Draw each charge that ever falls as a line across its robot's bar, full at the top."""
+    lines = []
+    for name, levels in charges.items():
+        if min(levels) < 1:
+            heights = rows[name] + 0.38 - 0.76 * np.array(levels)
+            times = np.arange(len(levels)) / unit
+            lines += axes.plot(times, heights, color=palette.INK, linewidth=0.9, label="battery")
+    return lines

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
 
 from glmm_matching import palette
 from glmm_matching.model.pose import Point
@@ -107,4 +108,5 @@ class TopView:
                 textcoords="offset points",
                 ha="center",
                 parse_math=False,
+                path_effects=[withStroke(linewidth=2.5, foreground=palette.WHITE)],
             )

@@ -23,12 +23,14 @@ class _Journey:
 
 
 class Movers:
-    """Drives a simulated fleet's robots along straight lines, or along paths on its map."""
+    """Drives a simulated fleet's robots along lines or the map's paths, and does their work."""
 
     def __init__(self, fleet: SimulatedFleet, speed: float, period: float = 0.2) -> None:
         self.distance = 0.0
         self.obstacle: Callable[[str, Target], str] = lambda robot, target: ""
         """Says why a robot fails at a target, if it does."""
+        self.refusal: Callable[[str, str], str] = lambda robot, work: ""
+        """Says why a robot's work fails, if it does."""
         self._fleet, self._stride, self._period = fleet, speed * period, period
         self._planner = planner_for(fleet.scenario)
         self._journeys: dict[str, _Journey] = {}
@@ -44,6 +46,9 @@ class Movers:
                 else:
                     stage, reason = self._advance(name, here, target.position)
                 robot.executor.on_progress(Progress(goal.number, stage, reason), fleet.clock(name))
+            if call := robot.executor.call:
+                refusal = self.refusal(name, call.name)
+                robot.executor.on_work(call.number, not refusal, refusal, fleet.clock(name))
         fleet.schedule(self._period, self._tick)
 
     def _advance(self, name: str, here: Point, goal: Point) -> tuple[Stage, str]:

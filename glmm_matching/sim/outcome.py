@@ -3,10 +3,10 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from glmm_matching.matcher import shift
+from glmm_matching.matcher import remaining
 from glmm_matching.model.pose import Point
 from glmm_matching.model.scenario import Scenario
-from glmm_matching.model.status import State, Status
+from glmm_matching.model.status import Activity, State, Status
 from glmm_matching.protocol.dispatch import DispatchState
 
 
@@ -39,7 +39,7 @@ class EndCheck:
         self._progressed_at = 0.0
 
     def at_work(self, state: DispatchState) -> Collection[str]:
-        return shift.at_work(state, self._mobile)
+        return remaining.at_work(state, self._mobile)
 
     def is_over(self, status: Status, state: DispatchState, now: float) -> bool:
         is_decided = status.state is State.CERTIFIED or (
@@ -47,16 +47,20 @@ class EndCheck:
         )
         epoch = state.decision.problem.formulation.epoch if state.decision else 0
         progress = epoch, status.done_count, status.failed_count
-        if is_decided or progress != self._progress:
+        at_work, to_come = self.at_work(state), remaining.to_come(state)
+        is_busy = to_come or any(state.robots[r].state is not Activity.ABSENT for r in at_work)
+        if is_decided or (is_busy and status.acting) or progress != self._progress:
             self._progress, self._progressed_at = progress, now
         is_late = now - self._progressed_at > self._deadline
         self.has_stalled = is_late or status.state is State.OVERDUE
-        return self.has_stalled or (is_decided and not self.at_work(state))
+        return self.has_stalled or (is_decided and not (at_work or to_come))
 
     def left(self, status: Status, state: DispatchState) -> dict[str, str]:
         """Return the open targets that should have been reached or finished, with the reasons."""
+        if state.decision is None:
+            return {target.name: "the fleet has yet to decide" for target in status.targets}
         busy = {status.robots[robot].target: robot for robot in self.at_work(state)}
-        names = {*shift.missed(state, self._has_map), *busy}
+        names = {*remaining.missed(state, self._has_map), *remaining.to_come(state), *busy}
         return {
             target.name: f"{busy[target.name]} was still at work on it"
             if target.name in busy

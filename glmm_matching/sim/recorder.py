@@ -10,6 +10,8 @@ from glmm_matching.model.pose import Point
 from glmm_matching.model.scenario import RobotSpec
 from glmm_matching.model.target import Target
 from glmm_matching.sim.fleet import SimulatedFleet
+from glmm_matching.targets.conditions import may_take
+from glmm_matching.targets.executor import Job
 
 _TRAIL_PERIOD = 0.5
 _EARLY = 0.25
@@ -20,10 +22,14 @@ class Phase(Enum):
     """What a robot is doing."""
 
     DRIVING = "driving"
+    CARRYING = "driving to a later stop"
+    QUEUING = "waiting for its place"
     STANDING = "at a stop"
     GATHERING = "waiting for its team"
     RETURNING = "returning"
     """To its home, or to where it last heard the fleet."""
+    CHARGING = "charging"
+    """From when its battery is low, so with the drive home."""
     IDLE = "idle"
     OVERLOOKED = "idle while a target waits"
 
@@ -39,8 +45,8 @@ class Span:
 
 
 @dataclass
-class _Visit:
-    """One round of a target, from when it is due until it ends."""
+class _Round:
+    """One turn of a target, from when it is due until it ends."""
 
     target: Target
     due: float
@@ -59,11 +65,11 @@ class ShiftRecorder:
         self.backlog: list[tuple[float, int]] = []
         """How many targets were due and not yet reached, at each time when that changed."""
         self._fleet = fleet
-        self._open: dict[str, _Visit] = {}
-        self._unreached: dict[str, _Visit] = {}
+        self._open: dict[str, _Round] = {}
+        self._unreached: dict[str, _Round] = {}
         self._waits: list[float] = []
-        self._gathered: dict[str, tuple[int, float]] = {}
-        """For each robot, the goal at which it has stood with its whole team, and since when."""
+        self._gathered: dict[str, tuple[object, float]] = {}
+        """For each robot, the stop at which it has stood with its whole team, and since when."""
         self._sampled_at = self._trailed_at = 0.0
 
     def expect(self, targets: Iterable[Target], now: float) -> None:
@@ -71,16 +77,16 @@ class ShiftRecorder:
         for target in targets:
             self.targets[target.name] = target
             self.close(target.name, now)
-            self._begin(_Visit(target, now + target.after))
+            self._begin(_Round(target, now + target.after))
 
     def close(self, name: str, now: float, is_done: bool = False) -> None:
         """Note that a target has ended."""
-        if (visit := self._open.pop(name, None)) is None:
+        if (round_ := self._open.pop(name, None)) is None:
             return
-        if self._unreached.pop(name, None) and now > visit.due:
-            self._waits.append(now - visit.due)
-        if is_done and visit.target.repeat is not None:
-            self._begin(_Visit(visit.target, now + visit.target.repeat))
+        if self._unreached.pop(name, None) and now > round_.due:
+            self._waits.append(now - round_.due)
+        if is_done and round_.target.repeat is not None:
+            self._begin(_Round(round_.target, now + round_.target.repeat))
 
     def is_open(self, name: str | None) -> bool:
         return name in self._open
@@ -95,22 +101,17 @@ class ShiftRecorder:
 
     def sample(self) -> None:
         fleet, now = self._fleet, self._fleet.now
-        goals = {
-            name: (goal.number, goal.target)
-            for name, robot in fleet.robots.items()
-            if (goal := robot.executor.goal) and goal.target
-        }
-        holders = Counter(target.name for _, target in goals.values())
+        jobs = {name: job for name, robot in fleet.robots.items() if (job := robot.executor.job)}
+        holders = Counter(job.record.target.name for job in jobs.values())
         present = Counter(
-            t.name for name, (_, t) in goals.items() if t.position == fleet.positions[name]
+            job.record.target.name for name, job in jobs.items() if self._is_at_stop(name, job)
         )
         waiting: list[Target] | None = None
         for robot in fleet.scenario.robots:
-            phase, name = Phase.IDLE, None
-            if robot.name in goals:
-                number, target = goals[robot.name]
-                phase, name = self._phase(robot.name, number, target, present[target.name])
-            if name is None:
+            job = jobs.get(robot.name)
+            phase = self._phase_of_job(robot.name, job, present) if job else self._phase(robot.name)
+            name = job.record.target.name if job and phase is not Phase.IDLE else None
+            if phase in (Phase.IDLE, Phase.RETURNING):
                 waiting = self._waiting(holders) if waiting is None else waiting
                 place = fleet.positions[robot.name]
                 if any(_may_take(robot, place, target) for target in waiting):
@@ -125,39 +126,49 @@ class ShiftRecorder:
             self._trailed_at = now
             self._extend_trails()
 
-    def _begin(self, visit: _Visit) -> None:
-        self._open[visit.target.name] = self._unreached[visit.target.name] = visit
+    def _begin(self, round_: _Round) -> None:
+        self._open[round_.target.name] = self._unreached[round_.target.name] = round_
 
-    def _phase(self, robot: str, goal: int, stop: Target, present: int) -> tuple[Phase, str | None]:
-        now, visit = self._fleet.now, self._open.get(stop.name)
-        is_there = stop.position is None or stop.position == self._fleet.positions[robot]
-        if visit is None or visit.due > now:
-            return Phase.IDLE if is_there else Phase.RETURNING, None
-        if not is_there:
-            return Phase.DRIVING, stop.name
-        if self._unreached.pop(stop.name, None):
-            self._waits.append(now - visit.due)
-        if self._gathered.get(robot, (None,))[0] != goal:
-            if present < visit.target.demand and stop.dwell is not None:
-                return Phase.GATHERING, stop.name
-            self._gathered[robot] = goal, now
-        is_last = stop.position == visit.target.stops[-1].position
-        if (
-            is_last
-            and stop.dwell is not None
-            and now - self._gathered[robot][1] > stop.dwell - _EARLY
-        ):
-            visit.is_served = True
-            if now - self._gathered[robot][1] > stop.dwell:
-                return Phase.IDLE, None
-        return Phase.STANDING, stop.name
+    def _is_at_stop(self, robot: str, job: Job) -> bool:
+        return job.record.target.stops[job.stop].position in (None, self._fleet.positions[robot])
+
+    def _phase(self, robot: str) -> Phase:
+        """Return the phase of a robot that has no target."""
+        agent = self._fleet.robots.get(robot)
+        if agent and agent.worker.battery.must_charge:
+            return Phase.CHARGING
+        home = agent.executor.goal.target if agent and agent.executor.goal else None
+        is_away = home and home.position != self._fleet.positions[robot]
+        return Phase.RETURNING if is_away else Phase.IDLE
+
+    def _phase_of_job(self, robot: str, job: Job, present: Counter[str]) -> Phase:
+        now, target = self._fleet.now, job.record.target
+        if not self._is_at_stop(robot, job):
+            goal = self._fleet.robots[robot].executor.goal
+            is_driving = goal and goal.target
+            return (Phase.CARRYING if job.stop else Phase.DRIVING) if is_driving else Phase.QUEUING
+        round_ = self._open.get(target.name)
+        if round_ is None or round_.due > now:
+            return Phase.IDLE  # it has ended, and the robot has yet to hear so
+        if self._unreached.pop(target.name, None):
+            self._waits.append(now - round_.due)
+        dwell, stop = target.stops[job.stop].dwell, (job.assignment.number, job.stop)
+        if self._gathered.get(robot, (None,))[0] != stop:
+            if present[target.name] < target.demand and dwell is not None:
+                return Phase.GATHERING
+            self._gathered[robot] = stop, now
+        if dwell is None or job.stop < len(target.then):
+            return Phase.STANDING
+        stood = now - self._gathered[robot][1]
+        round_.is_served = stood > dwell - _EARLY
+        return Phase.IDLE if stood > dwell and not target.stops[-1].work else Phase.STANDING
 
     def _waiting(self, holders: Counter[str]) -> list[Target]:
         now = self._fleet.now
         return [
-            visit.target
-            for name, visit in self._open.items()
-            if visit.due <= now and not visit.is_served and holders[name] < visit.target.demand
+            round_.target
+            for name, round_ in self._open.items()
+            if round_.due <= now and not round_.is_served and holders[name] < round_.target.demand
         ]
 
     def _extend_trails(self) -> None:
@@ -165,7 +176,7 @@ class ShiftRecorder:
         for name, trail in self.trails.items():
             if (place := self._fleet.positions[name]) and place != trail[-1]:
                 trail.append(place)
-        count = sum(visit.due <= now for visit in self._unreached.values())
+        count = sum(round_.due <= now for round_ in self._unreached.values())
         if not self.backlog or self.backlog[-1][1] != count:
             self.backlog.append((now, count))
 
@@ -179,6 +190,5 @@ def _may_take(robot: RobotSpec, place: Point | None, target: Target) -> bool:
         cost <= robot.range
         and cost < math.inf
         and target.name not in robot.forbidden
-        and (not target.robots or robot.name in target.robots)
-        and all(capability in robot.capabilities for capability in target.requires)
+        and may_take(robot.name, robot.capabilities, target)
     )

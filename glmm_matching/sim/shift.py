@@ -11,6 +11,7 @@ from glmm_matching.model.event import Event, EventKind
 from glmm_matching.model.scenario import Scenario
 from glmm_matching.model.status import Result, Status
 from glmm_matching.model.target import Target
+from glmm_matching.sim.batteries import Batteries
 from glmm_matching.sim.fleet import SimulatedFleet
 from glmm_matching.sim.movers import Movers
 from glmm_matching.sim.other_topics import OtherTopics
@@ -64,6 +65,7 @@ class Shift:
         self.speed = scenario.drive.speed or DEFAULT_SPEED
         self.fleet = fleet = SimulatedFleet(scenario)
         self.movers = Movers(fleet, self.speed, _STEP)
+        self.batteries = Batteries(fleet)
         self.recorder = ShiftRecorder(fleet)
         self.events: list[TimedEvent] = []
         self.on_done: Callable[[TimedEvent], object] = lambda event: None

@@ -9,6 +9,7 @@ from PIL import Image
 
 from glmm_matching.api import InputError, simulate
 from glmm_matching.cli.main import main
+from glmm_matching.model.event import EventKind
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.share import share_path
 from glmm_matching.sim.recorder import Phase
@@ -136,3 +137,40 @@ def test_the_plot_takes_any_names(command, tmp_path):
     assert command(data, "--plot", str(tmp_path / "shift.png"))[0] == 0
     with Image.open(tmp_path / "shift.png") as picture:
         assert len(picture.getcolors(10**6)) > 100
+
+
+def test_the_shift_waits_for_a_late_target_whose_wait_starts_when_it_is_due():
+    result = simulate(corridor(late=stop(4, after=400)))
+    assert 400 < times(result, EventKind.ASSIGNED)["late"] < 410
+    assert result.is_complete
+    assert 2 <= result.shift.longest_wait < 12
+    assert result.shift.idle_share < 0.03
+
+
+def test_a_repeating_target_needs_a_duration(command):
+    data = corridor(patrol=stop(2, repeat=20))
+    code, _, err = command(data)
+    assert code == 2
+    assert "'patrol' repeats, so the shift would never end: give --duration" in err
+    code, out, err = command(data, "--duration", "80", "--json")
+    assert (code, json.loads(out)["shift"]["done"]) == (1, 4)
+    assert "patrol is left" in err
+
+
+def test_a_delivery_is_worked_at_each_stop_and_the_robot_ends_at_home():
+    data = corridor(box=stop(4, work="load", then=[stop(4, 6, work="unload")]))
+    data["robots"] = {"r1": {"position": [0, 0], "home": [0, 6]}}
+    result = simulate(data)
+    assert [e.stop for e in result.events if e.event is EventKind.ARRIVED] == [0, 1]
+    assert (result.done, result.positions) == ({"box": ("r1",)}, {"r1": (0, 6, 0)})
+    assert result.shift.distance == pytest.approx(14)
+
+
+def test_the_shift_waits_for_a_robot_that_charges_for_longer_than_the_time_out():
+    data = corridor(**{f"t{k}": stop(2 * k, dwell=10) for k in range(1, 6)})
+    data["robots"] = {"r1": {"position": [0, 0], "home": {"position": [0, 0], "work": "dock"}}}
+    data["solver"] = {"timeout": 5}
+    shift = Shift(load_scenario(data | {"battery": {"runtime": 60, "recharge": 100, "low": 0.4}}))
+    assert shift.run().shift.done == 5
+    assert shift.recorder.seconds_in(Phase.CHARGING) > (0.9 - 0.4) * 100
+    assert 0.1 < min(shift.batteries.charges["r1"]) < 0.4

@@ -111,7 +111,7 @@ class FleetGoal:
         self.robot = next(robots, None)
         if self.robot:
             self.stop = min(status.robots[self.robot].stop, len(self.stops) - 1)
-        is_closed = self.name in getattr(status, "closed", ())
+        is_closed = self.name in status.closed
         self._closed_since = min(self._closed_since, now) if is_closed else math.inf
         if now - self._closed_since > _CLOSED_PATIENCE and self._withdrawal is None:
             reason = f"there is no path: {status.waiting.get(self.name, 'no robot can take it')}"
