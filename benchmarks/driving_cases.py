@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from glmm_matching.follower.follower import HEADING_TOLERANCE, FollowerConfig
+from glmm_matching.follower.approach import HEADING_TOLERANCE
+from glmm_matching.follower.follower import FollowerConfig
 from glmm_matching.maps.clearance import clearance_of
 from glmm_matching.maps.grid import Grid, Points
 from glmm_matching.maps.planner import Planner

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from glmm_matching.follower.costmap import Walls
-from glmm_matching.follower.destination import free_spot, place_at
+from glmm_matching.follower.destination import free_spot, places_at
 from glmm_matching.maps.grid import load_map
 from glmm_matching.maps.paths import robot_radius
 from glmm_matching.model.scenario import Drive, RobotSpec, Scenario
@@ -38,9 +38,10 @@ def warnings(scenario: Scenario) -> list[str]:
     walls = Walls(load_map(scenario.map) if scenario.map else None, radius)
     robots = [(r.name, complex(*r.position[:2]) / radius) for r in scenario.robots if r.position]
     goals = [
-        (target.name, place_at(target, place, radius, walls))
+        (target.name, place)
         for target in scenario.targets
-        for place in range(min(target.demand, len(robots)) if target.position else 0)
+        if target.position
+        for place in places_at(target, radius, walls)[: len(robots)]
     ]
     size, tolerance = f"robots of radius {radius:g} m", scenario.drive.tolerance / radius
     staying = {target.name for target in scenario.targets if target.dwell is None}

@@ -7,7 +7,7 @@ import numpy as np
 
 from glmm_matching.arrays import Array
 from glmm_matching.follower.lines import Lines
-from glmm_matching.follower.traffic import OtherRobot, Rank
+from glmm_matching.follower.other_robot import OtherRobot, Rank
 from glmm_matching.maps.clearance import clearance_of
 from glmm_matching.maps.grid import Grid, Points
 
@@ -45,7 +45,8 @@ class Costmap:
         ]
         self.lanes = Lines(other.route for other in self.superiors)
         """Where those with the right of way are going."""
-        self._firm = [*self.superiors, *(o for o in others if o.is_fixed and not o.is_gone)]
+        unmoving = (o for o in others if (o.is_fixed or o.is_dwelling) and not o.is_gone)
+        self._firm = [*self.superiors, *unmoving]
         self.firm = Lines(other.claim for other in self._firm)
         """What will not make room."""
         self._standing: Lines | None = None

@@ -2,7 +2,7 @@
 
 A robot drives only on its claim, once all who are near have confirmed it. So no delay can lead to
 contact. Ranks settle who goes first, and one that makes room borrows the rank of the other, so
-that a third makes room for it in turn.
+that a third makes room for it in turn. A dwelling robot makes room for nobody.
 """
 
 import math
@@ -12,8 +12,9 @@ from glmm_matching.follower.costmap import MARGIN, Costmap, Walls
 from glmm_matching.follower.global_path import GlobalPath
 from glmm_matching.follower.lines import NOWHERE, STEP, Lines, first
 from glmm_matching.follower.local_planner import ASIDE, REACH, Door, aside, onward
+from glmm_matching.follower.other_robot import OtherRobot, Rank
 from glmm_matching.follower.track import Track
-from glmm_matching.follower.traffic import OtherRobot, Rank, Traffic
+from glmm_matching.follower.traffic import Traffic
 
 _APART = 2 + MARGIN - 0.015
 """Between two claims."""
@@ -49,8 +50,8 @@ class RightOfWay:
     def __init__(
         self, name: str, walls: Walls, traffic: Traffic, global_path: GlobalPath, track: Track
     ) -> None:
-        self._name, self._walls, self._traffic = name, walls, traffic
-        self._global_path, self._track = global_path, track
+        self._name, self.walls, self.traffic = name, walls, traffic
+        self.global_path, self.track = global_path, track
         self._dodge: _Dodge | None = None
         self._planned_at = -math.inf
         self._obstacle: complex | None = None
@@ -76,18 +77,26 @@ class RightOfWay:
     def replan(self) -> None:
         self._planned_at = -math.inf
 
-    def think(self, now: float, here: complex, reach: float, is_stalled: bool) -> None:
+    def rest(self) -> None:
+        """Stop following the global path. Making room for another robot goes on."""
+        self.ticket = math.inf
+        if not self._dodge:
+            self.track.clear()
+
+    def plan(
+        self, now: float, here: complex, reach: float, is_stalled: bool, is_dwelling: bool
+    ) -> None:
         """Plan if need be, and claim up to `reach` of the track."""
-        others = self._traffic.within(here, reach + 1.5 * REACH)
+        others = self.traffic.within(here, reach + 1.5 * REACH)
         self._review_dodge(here)
         costmap = self._costmap(others)
         if not self._dodge and self.ticket < math.inf:
             self._drive_on(now, here, costmap, reach, is_stalled)
-        if pusher := self._pusher(here, costmap, is_stalled):
+        if not is_dwelling and (pusher := self._pusher(here, costmap, is_stalled)):
             self._dodge = _Dodge(
-                pusher.name, self._track.claim_end(here), pusher.rank.lent_to(self._name)
+                pusher.name, self.track.claim_end(here), pusher.rank.lent_to(self._name)
             )
-            self._track.clear()
+            self.track.clear()
             self.replan()
             costmap = self._costmap(others)
         if self._dodge:
@@ -95,12 +104,12 @@ class RightOfWay:
         self._claim(now, here, costmap, round(reach / STEP) + 1)
 
     def _costmap(self, others: list[OtherRobot]) -> Costmap:
-        return Costmap(self._walls, others, self._name, self.rank)
+        return Costmap(self.walls, others, self._name, self.rank)
 
     def _drive_on(
         self, now: float, here: complex, costmap: Costmap, reach: float, is_stalled: bool
     ) -> None:
-        track, global_path, since = self._track, self._global_path, now - self._planned_at
+        track, global_path, since = self.track, self.global_path, now - self._planned_at
         if not global_path.points.size:
             return
         start, rest = track.claim_end(here), track.points[len(track.stamps) :]
@@ -123,7 +132,7 @@ class RightOfWay:
 
     def _pusher(self, here: complex, costmap: Costmap, is_stalled: bool) -> OtherRobot | None:
         """Return the robot to start making room for, unless driving on clears its way too."""
-        track, dodge = self._track, self._dodge
+        track, dodge = self.track, self._dodge
         end, rest = track.claim_end(here), track.points[len(track.stamps) :]
         if not costmap.lanes.covers(end, _IN_THE_WAY):
             return None
@@ -139,11 +148,11 @@ class RightOfWay:
     def _review_dodge(self, here: complex) -> None:
         if not (dodge := self._dodge):
             return
-        pusher = self._traffic.others[dodge.pusher]
+        pusher = self.traffic.others[dodge.pusher]
         if dodge.lanes:
             if abs(pusher.position - dodge.lanes[-1][-1]) > 1:
                 dodge.lanes[-1].append(pusher.position)
-            is_over = not (self._track.points.size or Lines(dodge.lanes).covers(here, _IN_THE_WAY))
+            is_over = not (self.track.points.size or Lines(dodge.lanes).covers(here, _IN_THE_WAY))
         else:
             dodge.rank, lane = pusher.rank.lent_to(self._name), Lines([pusher.route])
             is_over = pusher.rank > self._own_rank or self._name in pusher.rank.chain
@@ -151,23 +160,23 @@ class RightOfWay:
             is_over |= not (lane.covers(dodge.spot, _WAITING) or lane.covers(here, _IN_THE_WAY))
         if is_over or pusher.is_fixed:
             self._dodge = None
-            self._track.clear()
+            self.track.clear()
             self.replan()
 
     def _make_room(
         self, now: float, here: complex, costmap: Costmap, dodge: _Dodge, is_stalled: bool
     ) -> None:
-        track, since = self._track, now - self._planned_at
+        track, since = self.track, now - self._planned_at
         start, rest = track.claim_end(here), track.points[len(track.stamps) :]
         lanes = Lines([*dodge.lanes, *(other.route for other in costmap.superiors)])
         is_wrong = lanes.covers(complex(rest[-1]) if rest.size else start, _IN_THE_WAY)
         is_wrong |= costmap.firm.free_run(start, rest, _APART) < len(rest)
         if since < (0.5 if is_wrong else 4 if is_stalled and rest.size else 1e9):
             return
-        pusher, global_path = self._traffic.others[dodge.pusher], self._global_path.points
+        pusher, global_path = self.traffic.others[dodge.pusher], self.global_path.points
         home = complex(global_path[-1]) if global_path.size else dodge.spot
         is_home_near = abs(home - start) < REACH
-        owner = self._traffic.others.get(dodge.rank.chain[0])
+        owner = self.traffic.others.get(dodge.rank.chain[0])
         if owner and owner.goal is not None and owner.rank != self._impassable:
             dodge.door = Door(owner.goal, home if is_home_near else owner.position)
             dodge.owner = owner.rank
@@ -187,7 +196,7 @@ class RightOfWay:
         dodge.lanes = [*(other.route for other in costmap.superiors), [pusher.position]]
 
     def _claim(self, now: float, here: complex, costmap: Costmap, wanted: int) -> None:
-        track = self._track
+        track = self.track
         points, held = track.points[: wanted + _ASKED], len(track.stamps)
         if len(points) < held:
             points = track.points[:held]

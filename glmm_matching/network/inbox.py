@@ -19,12 +19,13 @@ class Inbox:
         self.links: dict[str, Impairment] = {}
         self._in_flight: DelayQueue[Receipt] = DelayQueue()
 
-    def put(self, sender: str, now: float, receipt: Receipt) -> None:
+    def put(self, sender: str, now: float, receipt: Receipt, size: int, distance: float) -> None:
+        """`size` is in bytes, and `distance` in metres between the two robots."""
         if sender not in self.links:
             if len(self.links) >= MAX_ROBOTS:
                 return
             self.links[sender] = Impairment.of(self._network, sender, self._receiver)
-        for seconds in self.links[sender].transits():
+        for seconds in self.links[sender].transits(size, distance):
             self._in_flight.put(now + seconds, receipt)
 
     def deliver(self, now: float) -> None:

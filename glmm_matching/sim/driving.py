@@ -1,4 +1,4 @@
-"""Followers and their robots in virtual time, on a radio with delay and loss."""
+"""Followers and their robots in virtual time, on a simulated radio."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -10,8 +10,9 @@ import numpy as np
 
 from glmm_matching.follower.follower import PERIOD, Follower, FollowerConfig
 from glmm_matching.follower.global_path import Corners
+from glmm_matching.follower.notice import decode, encode
+from glmm_matching.follower.router import Transmission
 from glmm_matching.follower.track import STILL
-from glmm_matching.follower.traffic import Notice
 from glmm_matching.maps.clearance import clearance_of
 from glmm_matching.maps.grid import Grid
 from glmm_matching.model.goal import Goal, Progress, Stage
@@ -19,6 +20,10 @@ from glmm_matching.model.pose import Pose
 from glmm_matching.model.scenario import Network
 from glmm_matching.model.target import Target
 from glmm_matching.network.inbox import Inbox
+from glmm_matching.sim.channel import Channel
+
+_FRAMING = 18
+"""Bytes that a ROS message adds to a packet, besides the name of its next hop."""
 
 
 def _at_once(search: Callable[[], Corners]) -> "Future[Corners]":
@@ -38,9 +43,15 @@ class DrivingSim:
         grid: Grid | None = None,
     ) -> None:
         self.poses, self._config, self._grid = dict(poses), config, grid
-        self.followers = {name: Follower(name, config, grid, poses, _at_once) for name in poses}
+        seed = network.seed if network else 0
+        self.followers = {
+            name: Follower(name, config, grid, poses, _at_once, seed) for name in poses
+        }
         """Delete one to switch its robot off."""
         self.inboxes = {name: Inbox(network or Network(), name) for name in poses}
+        self.cut: set[frozenset[str]] = set()
+        """Pairs of robots that do not reach each other."""
+        self.channel = Channel(network or Network())
         self.time = 0.0
         self.is_at_rest = False
         self.least_gap = math.inf
@@ -77,20 +88,28 @@ class DrivingSim:
             inbox.deliver(now)
         self.is_at_rest = True
         for name, follower in self.followers.items():
-            velocity, notice = follower.tick(now, self.poses[name])
+            velocity, outbox = follower.tick(now, self.poses[name])
             self.is_at_rest &= velocity is None
             if velocity and velocity != STILL:
                 pose = self.poses[name] = self.poses[name].driven(*velocity, PERIOD)
                 self._trail.append(complex(pose.x, pose.y))
-            if notice:
-                self._broadcast(notice)
+            for transmission in outbox:
+                self._transmit(name, transmission)
         places = [pose[:2] for pose in self.poses.values()]
         nearest = min((math.dist(a, b) for a, b in combinations(places, 2)), default=math.inf)
         self.least_gap = min(self.least_gap, nearest - 2 * self._config.radius)
 
-    def _broadcast(self, notice: Notice) -> None:
-        for name, follower in self.followers.items():
-            if name != notice.robot:
-                self.inboxes[name].put(
-                    notice.robot, self.time, partial(follower.traffic.hear, notice)
-                )
+    def _transmit(self, sender: str, transmission: Transmission) -> None:
+        data = encode(transmission.packet)
+        packet, size = decode(data), len(data) + _FRAMING + len(transmission.hop)
+        for name in [transmission.hop] if transmission.hop else self.followers:
+            if (
+                name == sender
+                or name not in self.followers
+                or frozenset((sender, name)) in self.cut
+            ):
+                continue
+            if (waiting := self.channel.carry(size, self.time)) is not None:
+                hear = partial(self.followers[name].traffic.hear, packet)
+                distance = math.dist(self.poses[sender][:2], self.poses[name][:2])
+                self.inboxes[name].put(sender, self.time + waiting, hear, size, distance)

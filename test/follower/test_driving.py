@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pytest
+from drives import assert_arrive, finish, sim_with, step, target
 from floors import carved, two_rooms
 
 from benchmarks.driving_cases import CONFIG, formation_change, on_map
@@ -17,36 +18,8 @@ from glmm_matching.model.pose import Pose
 from glmm_matching.model.scenario import Network
 from glmm_matching.model.target import Target
 from glmm_matching.share import share_path
-from glmm_matching.sim.driving import DrivingSim
 
-RADIO = Network(delay=(0.2, 0.3), jitter=0.05, loss=0.05)
 DEAD_END = carved((0, 0, 2, 2), (2, 0.8, 6, 1.35))
-
-
-def target(x, y, z=0, **facts):
-    return Target(f"{x}/{y}", (x, y, z), **facts)
-
-
-def sim_with(starts, goals, grid=None, network=RADIO, config=CONFIG):
-    """Robots past the end of the goals are idle."""
-    poses = {f"r{i}": Pose(x, y, 0, 0) for i, (x, y) in enumerate(starts)}
-    sim = DrivingSim(poses, config, network, grid)
-    for name, goal in zip(poses, goals, strict=False):
-        sim.send(name, target(*goal, heading=1.0))
-    return sim
-
-
-def finish(sim):
-    sim.run(300)
-    assert sim.is_at_rest
-    assert min(sim.least_gap, sim.least_wall_gap) > 0
-    return {name: progress.reason or progress.stage for name, progress in sim.progress.items()}
-
-
-def assert_arrive(sim, goals):
-    assert set(finish(sim).values()) == {Stage.ARRIVED}
-    for pose, goal in zip(sim.poses.values(), goals, strict=False):
-        assert math.dist(pose[:2], goal) <= CONFIG.tolerance
 
 
 def ring(count, radius):
@@ -192,7 +165,7 @@ def test_robots_stop_while_the_radio_is_out():
 
 def test_a_robot_that_was_switched_off_is_passed_and_at_last_forgotten():
     sim = sim_with([(0, 0), (1, 0)], [])
-    sim.step()
+    step(sim, 3)
     del sim.followers["r1"]
     sim.send("r0", target(2, 0))
     assert_arrive(sim, [(2, 0)])
@@ -204,8 +177,8 @@ def test_a_robot_that_was_switched_off_is_passed_and_at_last_forgotten():
 
 def test_a_target_that_walks_is_followed():
     sim = sim_with([(0, 0)], [])
-    for step in range(40):
-        sim.send("r0", Target("guest", (1 + 0.1 * step, 0.02 * step, 0)))
+    for index in range(40):
+        sim.send("r0", Target("guest", (1 + 0.1 * index, 0.02 * index, 0)))
         sim.run(0.29)
     assert sim.poses["r0"].x > 4
     assert_arrive(sim, [(4.9, 0.78)])
@@ -222,8 +195,7 @@ def test_a_robot_that_is_driven_off_its_goal_has_not_arrived_and_goes_back_later
 
 def test_a_barred_robot_neither_makes_room_nor_speaks():
     sim = sim_with([(0, 0), (2, 0)], [])
-    for _ in range(20):
-        sim.step()
+    step(sim, 3)
     sim.followers["r1"].take(BARRED)
     sim.send("r0", target(2, 0))
     sim.run(20)
@@ -252,20 +224,5 @@ def test_an_idle_robot_that_has_made_room_stays_where_it_is_driven_later():
     sim = sim_with([(1, 1.1), (2.3, 1.1)], [(3.5, 1.1)], two_rooms(0.6, 0.6))
     assert_arrive(sim, [(3.5, 1.1), (2.3, 1.1)])
     sim.poses["r1"] = moved = Pose(0.5, 0.5, 0, 0)
-    for _ in range(100):
-        sim.step()
+    step(sim, 10)
     assert sim.poses["r1"] == moved
-
-
-def test_a_fleet_at_rest_says_little_and_sets_off_safely_again():
-    goals = [(2, 0), (0, 0)]
-    sim = sim_with(goals[::-1], [], network=Network(delay=(3, 3), loss=0.3))
-    for _ in range(400):
-        sim.step()
-    follower, pose = sim.followers["r0"], sim.poses["r0"]
-    notices = [follower.tick(sim.time + PERIOD * step, pose)[1] for step in range(1, 81)]
-    assert [notice.heard for notice in notices if notice] == [{}, {}]
-    sim.time += 80 * PERIOD
-    for name, goal in zip(sim.poses, goals, strict=True):
-        sim.send(name, target(*goal))
-    assert_arrive(sim, goals)

@@ -302,12 +302,12 @@ def test_a_listener_that_takes_anothers_place_is_new_once_it_is_matched():
     assert news == [0, 1, 0, 0, 0, 1, 0]
 
 
-def test_a_pose_is_shared_at_each_tick_only_while_it_moves():
-    throttle = PoseThrottle()
+@pytest.mark.parametrize(("period", "count"), [(0.1, 100), (1.0, 10)])
+def test_a_pose_is_shared_once_a_period_while_it_moves_and_seldom_at_rest(period, count):
+    throttle = PoseThrottle(period)
     moving = [throttle.is_due(at(0.01 * tick, 0), tick / 10) for tick in range(100)]
     resting = [throttle.is_due(at(1, 0.01 * (tick % 2)), tick / 10) for tick in range(100, 220)]
-    assert all(moving)
-    assert sum(resting[20:]) == 4
+    assert (sum(moving), any(resting[:10]), sum(resting[20:])) == (count, True, 4)
 
 
 def test_a_localiser_is_a_stream_only_if_it_sends_at_rest():

@@ -1,42 +1,38 @@
 """The follower node: drives one robot to its goal, clear of walls and of other robots."""
 
+import math
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped, TransformStamped
 from nav_msgs.msg import Path
-from rclpy.serialization import deserialize_message
 from std_msgs.msg import String
 
 from glmm_matching.errors import BadMessageError, InputError
-from glmm_matching.follower.follower import HEADING_TOLERANCE, PERIOD, Follower, FollowerConfig
-from glmm_matching.follower.traffic import Notice, Place
+from glmm_matching.follower.approach import HEADING_TOLERANCE
+from glmm_matching.follower.follower import PERIOD, Follower, FollowerConfig
+from glmm_matching.follower.notice import NoticePacket, Place
 from glmm_matching.goals.mux import BARRED, STOP, GoalMux
+from glmm_matching.goals.pose_throttle import POSE_BYTES
 from glmm_matching.maps.grid import load_map
 from glmm_matching.model.goal import Goal, Progress, Stage
 from glmm_matching.model.limits import MAX_COORDINATE
 from glmm_matching.model.pose import Pose
-from glmm_matching.model.scenario import Network
 from glmm_matching.model.target import Target
 from glmm_matching.network import codec
 from glmm_matching.network.inbox import Inbox
 from glmm_matching.ros.common import qos
 from glmm_matching.ros.common.frames import heading_of
-from glmm_matching.ros.common.node import FleetNode
+from glmm_matching.ros.common.node import FleetNode, new_boot
 from glmm_matching.ros.common.parameters import require_length
 from glmm_matching.ros.common.pose_source import PoseSource, identity
+from glmm_matching.ros.follower.notice_topics import NoticeTopics
 from glmm_matching.ros.follower.settings import FollowerSettings
 from glmm_matching.ros.follower.topics import FollowerTopics
 from glmm_matching.ros.follower.wheels import Wheels
 
 _BY_HAND = "a goal_pose"
-
-
-@lru_cache(maxsize=64)
-def _notice(data: bytes) -> Notice:
-    """Followers that share a process unpack each notice once."""
-    return codec.unpack(deserialize_message(data, String).data, Notice)
 
 
 class FollowerNode(FleetNode):
@@ -57,12 +53,11 @@ class FollowerNode(FleetNode):
         self._wheels = Wheels(self, robot.topic(settings.cmd_vel_topic), settings.stamped_cmd_vel)
         self._progress = self.create_publisher(String, own.progress, qos.LATCHED)
         self._paths = self.create_publisher(Path, own.path, qos.LATCHED)
-        self._notices = self.create_publisher(String, own.notices, qos.REPEATED)
-        self.create_subscription(String, own.notices, self._on_notice, qos.REPEATED, raw=True)
-        self.create_subscription(String, own.goals, self._on_goal, qos.LATCHED)
+        self._notices = NoticeTopics(self, own, robot.name, settings.followers, self._on_packet)
+        self.create_subscription(String, own.goals, self._on_goal, qos.LATCHED_BY_SEVERAL)
         self.listen(PoseStamped, robot.topic("goal_pose"), self._on_goal_pose, qos.RELIABLE)
         if settings.watch_poses:
-            poses = self.topics.of("poses")
+            poses = self.topics.of("_poses")
             self.create_subscription(TransformStamped, poses, self._on_pose, qos.REPEATED)
         self.every(PERIOD, self._tick)
 
@@ -74,10 +69,8 @@ class FollowerNode(FleetNode):
     def reset(self) -> None:
         settings, name = self._settings, self._robot.name
         config = FollowerConfig(settings.radius, settings.speed, settings.tolerance)
-        self._follower = Follower(name, config, self._grid, settings.followers)
-        least, most = settings.delay or (0.0, 0.0)
-        radio = Network((), (least, most), settings.jitter, settings.loss, settings.seed)
-        self._inbox = Inbox(radio, name)
+        self._follower = Follower(name, config, self._grid, settings.followers, seed=new_boot())
+        self._inbox = Inbox(settings.radio, name)
         self._source.forget()
         self._mux = GoalMux(name, machine=settings.machine)
 
@@ -115,20 +108,21 @@ class FollowerNode(FleetNode):
             return None
         return Target(_BY_HAND, (x, y, 0.0), heading=heading)
 
-    def _on_notice(self, data: bytes) -> None:
-        try:
-            notice = _notice(data)
-        except BadMessageError:
-            self.complain(f"{self._own.notices}: dropped what is not a notice")
-            return
-        self._inbox.put(notice.robot, self.now(), partial(self._follower.traffic.hear, notice))
+    def _on_packet(self, packet: NoticePacket, size: int) -> None:
+        hear = partial(self._follower.traffic.hear, packet)
+        self._inbox.put(packet.sender, self.now(), hear, size, self._distance(packet.sent_from))
+
+    def _distance(self, place: Place) -> float:
+        """Only a simulated range needs it, and a pose is dear to read."""
+        pose = self._source.pose if self._settings.radio_range < math.inf else None
+        return math.dist(pose[:2], place) if pose else 0.0
 
     def _on_pose(self, message: TransformStamped) -> None:
         name, shift = message.child_frame_id, message.transform.translation
         if all(abs(axis) <= MAX_COORDINATE for axis in (shift.x, shift.y)):
             age = max(self._settings.delay, default=0.0)
             see = partial(self._follower.traffic.see, name, (shift.x, shift.y), age)
-            self._inbox.put(name, self.now(), see)
+            self._inbox.put(name, self.now(), see, POSE_BYTES, self._distance((shift.x, shift.y)))
 
     def _tick(self) -> None:
         now, pose = self.now(), self._source.pose
@@ -141,10 +135,10 @@ class FollowerNode(FleetNode):
         self._follower.take(goal)
         if pose and goal.target and goal.target.name == _BY_HAND:
             pose = pose._replace(z=0.0)  # heights play no part in a goal_pose
-        velocity, notice = self._follower.tick(now, pose)
+        velocity, outbox = self._follower.tick(now, pose)
         self._wheels.drive(velocity)
-        if notice:
-            self._notices.publish(String(data=codec.pack(notice)))
+        for transmission in outbox:
+            self._notices.send(transmission)
         self._report()
         self._show(self._follower.path)
 

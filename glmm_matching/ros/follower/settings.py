@@ -1,6 +1,7 @@
 """The follower's parameters."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 from glmm_matching.model.limits import MAX_DELAY
 from glmm_matching.model.scenario import Drive, Network, RobotSpec, Scenario, Wiring
@@ -34,7 +35,17 @@ class FollowerSettings(RobotSettings):
     delay: Numbers = parameter((), "To simulate a radio: the least and most delay.", _DELAY)
     jitter: float = parameter(0.0, "Up to this many seconds more, for each message.", _DELAY)
     loss: float = parameter(0.0, "The share of other robots' messages to drop.", (0, 1))
+    radio_range: float = parameter(
+        math.inf, "Drop messages from robots farther off, in metres.", (0, math.inf)
+    )
+    mtu: int = parameter(0, "If set, the loss is for each packet of this many bytes.", (0, 65535))
     seed: int = parameter(0, "Seeds the delay, the jitter and the loss.")
+
+    @property
+    def radio(self) -> Network:
+        least, most = self.delay or (0.0, 0.0)
+        impairments = Network((), (least, most), self.jitter, self.loss, self.seed)
+        return replace(impairments, range=self.radio_range, mtu=self.mtu)
 
 
 def follower_settings(scenario: Scenario, robot: RobotSpec, relayed: bool) -> FollowerSettings:
@@ -54,5 +65,7 @@ def follower_settings(scenario: Scenario, robot: RobotSpec, relayed: bool) -> Fo
         delay=radio.delay if radio.delay[1] else (),
         jitter=radio.jitter,
         loss=radio.loss,
+        radio_range=radio.range,
+        mtu=radio.mtu,
         seed=radio.seed,
     )

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from glmm_matching.ros.common.topics import Topics
 
+CHANNELS = 12
+"""Topics for the packets to single followers."""
+
 
 @dataclass(frozen=True)
 class FollowerTopics:
@@ -28,4 +31,9 @@ class FollowerTopics:
 
     @property
     def notices(self) -> str:
-        return self.fleet.of("_notices")
+        """The pattern that all channels fit."""
+        return self.fleet.of("_notices/*")
+
+    def channel(self, number: int | None) -> str:
+        """Every follower listens to the channel None."""
+        return self.fleet.of("_notices/all" if number is None else f"_notices/channel{number}")

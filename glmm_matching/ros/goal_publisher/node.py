@@ -45,14 +45,16 @@ class GoalPublisherNode(FleetNode):
         self.reset()
 
         topics, own = self.topics, robot.namespace
-        self._poses = self.create_publisher(TransformStamped, topics.of("poses"), qos.REPEATED)
+        self._poses = self.create_publisher(TransformStamped, topics.of("_poses"), qos.REPEATED)
         self._progress = self.create_publisher(String, topics.progress(own), qos.LATCHED)
-        self.create_subscription(String, topics.goals(own), self._on_goal, qos.LATCHED)
+        self.create_subscription(String, topics.goals(own), self._on_goal, qos.LATCHED_BY_SEVERAL)
         self._to_follower = None
         if settings.follower:
             follower = FollowerTopics(topics, own)
             self._to_follower = self.create_publisher(String, follower.goals, qos.LATCHED)
-            self.create_subscription(String, follower.progress, self._on_progress, qos.LATCHED)
+            self.create_subscription(
+                String, follower.progress, self._on_progress, qos.LATCHED_BY_SEVERAL
+            )
         if settings.follow_assignment:
             assignment = topics.of("assignment")
             self.create_subscription(String, assignment, self._on_assignment, qos.LATCHED)
@@ -66,7 +68,7 @@ class GoalPublisherNode(FleetNode):
         self._mux = GoalMux(self._robot.name, self._settings.lease, self._settings.machine)
         self._goal: Goal | None = None
         self._reported: Progress | None = None
-        self._throttle = PoseThrottle()
+        self._throttle = PoseThrottle(self._settings.pose_period)
         self._started_at = self.now()
 
     def stop(self) -> None:
@@ -142,7 +144,11 @@ class GoalPublisherNode(FleetNode):
         if progress == self._reported:
             return
         if progress.reason and progress.reason != (self._reported and self._reported.reason):
-            self.get_logger().warning(f"{self._robot.name}: {progress.reason}")
+            words = f"{self._robot.name}: {progress.reason}"
+            if self._settings.follower and progress.stage is Stage.DRIVING:
+                self.get_logger().info(words)  # waiting for another robot is no fault
+            else:
+                self.get_logger().warning(words)
         self._reported = progress
         self._progress.publish(String(data=codec.encode(progress)))
 

@@ -62,7 +62,7 @@ class MonitorNode(FleetNode):
             self._maps = self.create_publisher(OccupancyGrid, topics.of("map"), qos.LATCHED)
             self._maps.publish(self._floor_plan)
         self.create_subscription(String, topics.of("status"), self._on_status, qos.LATCHED)
-        self.create_subscription(TransformStamped, topics.of("poses"), self._on_pose, qos.REPEATED)
+        self.create_subscription(TransformStamped, topics.of("_poses"), self._on_pose, qos.REPEATED)
         # In real time, so that RViz's tick boxes work in a pause too.
         self.create_timer(_PERIOD, self._draw, clock=self.steady_clock)
 

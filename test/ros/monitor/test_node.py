@@ -31,7 +31,7 @@ def test_the_map_and_the_paths_are_shown_and_nav2s_map_is_left_alone(rig):
     scenario = load_scenario(share_path("config/office.yaml"))
     rig.start(NodeSpec("monitor", "glmm", monitor_settings(scenario)))
     maps, views = rig.record(OccupancyGrid, "/glmm/map"), rig.record(MarkerArray, "/glmm/markers")
-    rig.repeat("/glmm/poses", TransformStamped(child_frame_id="r2"))
+    rig.repeat("/glmm/_poses", TransformStamped(child_frame_id="r2"))
     path = Path(poses=[PoseStamped(pose=pose_at(x, y)) for x, y in ((0, 0), (1, 0), (1, 2))])
     rig.publish("/glmm/paths/r2", path, qos.LATCHED)
 
@@ -59,7 +59,7 @@ def test_robots_join_and_retire_and_a_refusal_is_shown(rig):
         return {marker.text for marker in shown("names")} - {""}
 
     for name in ("cart", "guest", "stranger"):
-        rig.repeat("/glmm/poses", TransformStamped(child_frame_id=name))
+        rig.repeat("/glmm/_poses", TransformStamped(child_frame_id=name))
     rig.wait(lambda: names() == {"cart"})
     robots = {
         name: RobotStatus(Activity.IDLE, namespace=namespace)
