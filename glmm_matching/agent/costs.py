@@ -55,7 +55,7 @@ class Costs:
         self.planner = PlannerRows() if robot.wiring.cost_topic else None
         self.start = Start()
         self.spec, self._paths, self._may_block = robot, paths, may_block
-        self._is_squared = metric == "squared" and robot.costs is None and not self.planner
+        self.is_squared = metric == "squared" and robot.costs is None and not self.planner
         self._anchor: Point | None = None
         self._targets: tuple[Target, ...] = ()
         self._search: Future[Array] | None = None
@@ -112,7 +112,7 @@ class Costs:
         closed = np.array([not self._is_allowed(target) for target in targets], dtype=bool)
         costs = row + self.start.delay
         return np.where(
-            closed | (row > robot.range), math.inf, costs**2 if self._is_squared else costs
+            closed | (row > robot.range), math.inf, costs**2 if self.is_squared else costs
         )
 
     def _is_allowed(self, target: Target) -> bool:

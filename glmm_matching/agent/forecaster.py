@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from glmm_matching.agent.costs import Start
 from glmm_matching.model.goal import Stage
 from glmm_matching.model.pose import Point
+from glmm_matching.model.target import Target
 from glmm_matching.targets.executor import TargetExecutor
 from glmm_matching.targets.feedback import LOOKAHEAD, Forecast
 from glmm_matching.targets.table import Assignment, TargetTable
@@ -131,7 +132,7 @@ class Forecaster:
                     arrival = time if arrival is None else arrival
                     time += stop.dwell + executor.work_seconds.get(stop.work, 0.0)
                 here = stop.position
-            if target.demand > 1 and not _is_finishing_together(table, assignment):
+            if target.demand > 1 and not _is_whole_team_there(table, target):
                 time = math.inf
             legs.append(Leg(assignment, 0.0 if job and job.stop else arrival or 0.0, time, here))
         return legs
@@ -161,12 +162,9 @@ class Forecaster:
         return now > self._deadlines.setdefault(visit.stage, now + _SLACK * expected + _GRACE)
 
 
-def _is_finishing_together(table: TargetTable, assignment: Assignment) -> bool:
-    """Say whether a whole team stands at its last stop. Until then, nobody knows when it ends."""
-    target = table.records[assignment.target].target
-    there = (target.name, len(target.then), True)
-    count = sum((a.target, a.stop, a.has_arrived) == there for a in table.assignments.values())
-    return count >= target.demand
+def _is_whole_team_there(table: TargetTable, target: Target) -> bool:
+    there = (a.has_arrived for a in table.assignments.values() if a.target == target.name)
+    return sum(there) >= target.demand
 
 
 def _blend(average: float, sample: float) -> float:

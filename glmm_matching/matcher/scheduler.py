@@ -15,6 +15,7 @@ from glmm_matching.model.status import State
 from glmm_matching.network.edge import PERIOD
 from glmm_matching.network.link import SILENCE
 from glmm_matching.protocol.dispatch import DispatchState
+from glmm_matching.protocol.offer import WorkReport
 from glmm_matching.protocol.problem import IDLE, Certificate, Choices, Formulation, MatchingProblem
 from glmm_matching.protocol.schedule import REFERENCE_HOP, stall
 from glmm_matching.targets.assigning import Orders
@@ -23,6 +24,8 @@ from glmm_matching.targets.tracking import NOISE
 
 _RESTARTING = {Trigger.NEWS: 2.0, Trigger.REPLACEMENT: 15.0}
 """Seconds of restarts, after which a problem is solved to its end whatever changes."""
+_PATIENCE = 10.0
+"""Seconds without a report, after which a problem is posed again without that robot."""
 
 
 @dataclass
@@ -54,6 +57,7 @@ class Scheduler:
         self._restarting_since = {Trigger.NEWS: now}
         self._posed_at: float | None = None
         self._is_for_a_walk = False
+        self._heard: dict[str, tuple[WorkReport, float]] = {}
 
     def refusal(self, membership: Membership) -> str:
         if self._config.solver.preset != "paper":
@@ -69,6 +73,9 @@ class Scheduler:
         self.has_begun = bool(problem) or (is_whole and now - self._begun_at > SILENCE)
         if problem and state.is_open:
             trigger = trigger_to_restart(problem, self._lifecycle, membership)
+            if mute := self._mute(problem, membership, now):
+                trigger = Trigger.DEPARTURE
+                members = {name: boot for name, boot in members.items() if name not in mute}
             if not self._is_worth_restarting(trigger, now):
                 update = self._work_on(problem, state, membership, now)
                 if not update.closes:
@@ -102,6 +109,17 @@ class Scheduler:
         if trigger not in _RESTARTING:
             return trigger is Trigger.DEPARTURE
         return now - self._restarting_since.setdefault(trigger, now) < _RESTARTING[trigger]
+
+    def _mute(self, problem: MatchingProblem, membership: Membership, now: float) -> list[str]:
+        """Return the few robots that hold the problem up: they seem present, but say nothing."""
+        patience, mute = _PATIENCE * max(_mean_hop(membership) / REFERENCE_HOP, 1.0), []
+        for name in membership.members.keys() & problem.bidders:
+            work, last = membership.present[name].work, self._heard.get(name)
+            if last is None or last[0] is not work:
+                self._heard[name] = work, now
+            elif now - max(last[1], self.opened_at) > patience:
+                mute.append(name)
+        return mute if 2 * len(mute) < len(membership.members) else []
 
     def _may_open(self, has_decided: bool, membership: Membership, now: float) -> bool:
         known_out = [name for name, report in membership.present.items() if report.work.unavailable]

@@ -35,7 +35,7 @@ def begun(lifecycle: TargetLifecycle) -> set[str]:
     return {
         robot
         for robot, each in there.items()
-        if each.stop or counts[each.target] >= lifecycle.records[each.target].target.demand
+        if counts[each.target] >= lifecycle.records[each.target].target.demand
     }
 
 
@@ -116,7 +116,7 @@ def _disband_short_teams(lifecycle: TargetLifecycle, plans: Plans) -> None:
     for plan in plans.values():
         for each in list(plan):
             target = lifecycle.records[each.target].target
-            if is_for_a_team(target) and counts[each.target] < target.demand and not each.stop:
+            if is_for_a_team(target) and counts[each.target] < target.demand:
                 plan.remove(each)
                 lifecycle.revise()
 

@@ -67,7 +67,7 @@ class TargetExecutor:
         self._worked = ""
         """The id of the last job whose work succeeded."""
         self._hold_up = ""
-        self._awaits_team = self._was_charging = False
+        self._was_charging = False
 
     @property
     def call(self) -> WorkCall | None:
@@ -99,7 +99,6 @@ class TargetExecutor:
             self._hold_up or visit.reason,
             served,
             job.stop,
-            self._awaits_team,
             visit.is_final,
             (load.assignment.target, load.record.serial) if load else None,
         )
@@ -217,7 +216,6 @@ class TargetExecutor:
         job, visit = self.job, self.visit
         # A team must stand there together. One robot's work counts even if it is called away.
         self._served = {n: r for n, r in self._served.items() if r.target.demand == 1}
-        self._awaits_team = False
         if job is None and visit and visit.stage is Stage.ARRIVED and situation.may_drive:
             visit.start_work(now)
         if job is None or visit is None or not visit.has_dwelt(now):
@@ -232,22 +230,20 @@ class TargetExecutor:
             return
         if job.stop == len(target.then):
             self._served[target.name], self._load = job.record, None
-        elif target.demand == 1:
-            self._load = replace(job, stop=job.stop + 1)
         else:
-            self._awaits_team = True
+            self._load = replace(job, stop=job.stop + 1)
 
     def _may_start(self, job: Job, table: TargetTable, situation: Situation) -> bool:
         """Work and loads wait for the matcher's word, after which no other robot is sent."""
         target = job.record.target
         if not situation.may_drive:
             return False
-        if not (target.work or target.then) or (target.demand == 1 and job.stop):
+        if not (target.work or target.then) or job.stop:
             return True
         there = [
             robot
             for robot, each in table.assignments.items()
-            if (each.target, each.stop, each.has_arrived) == (target.name, job.stop, True)
+            if each.target == target.name and each.has_arrived
         ]
         is_confirmed = self._robot in there and len(there) >= target.demand
         return is_confirmed or (target.demand == 1 and not situation.is_in_contact)

@@ -20,8 +20,6 @@ class Feedback:
     """The targets whose last stop it has done, with their serials."""
     stop: int = 0
     """The one that the stage is about."""
-    awaits_team: bool = False
-    """It has done that stop, and goes on when its team has."""
     is_final: bool = False
     """It has failed in the target's `work`, which no other robot is to try again."""
     load: tuple[str, int] | None = None

@@ -26,7 +26,7 @@ class FeedbackHandler:
         self._failed_at: dict[str, float] = {}
 
     def take(self, feedbacks: Mapping[str, Feedback], now: float) -> None:
-        lifecycle, served, ready = self._lifecycle, defaultdict(list), defaultdict(list)
+        lifecycle, served = self._lifecycle, defaultdict(list)
         for robot, feedback in feedbacks.items():
             for name, serial in feedback.served.items():
                 if name in lifecycle.records and lifecycle.records[name].serial == serial:
@@ -37,15 +37,6 @@ class FeedbackHandler:
         for robot, feedback in feedbacks.items():
             self._restore_load(robot, feedback)
             self._follow(robot, feedback, now)
-            assignment = lifecycle.assignments.get(robot)
-            if not (assignment and feedback.awaits_team):
-                continue
-            if feedback.has_arrived(assignment, lifecycle.records[assignment.target]):
-                ready[assignment.target].append(robot)
-        for name, robots in ready.items():
-            if name in lifecycle.records and len(robots) >= lifecycle.records[name].target.demand:
-                for robot in robots:
-                    self._advance(robot, lifecycle.assignments[robot].stop + 1)
         self._mark_blocked()
 
     def review(self, able: Callable[[TargetRecord], Collection[str]], now: float) -> None:
@@ -135,17 +126,18 @@ class FeedbackHandler:
         if assignment.blocked_by and not feedback.is_final:
             lifecycle.assignments[robot] = lifecycle.renewed(assignment)
             return
-        name, carriers = assignment.target, lifecycle.carriers(assignment.target)
+        name = assignment.target
         if feedback.is_final:
             self._arrive(robot, "")
         lifecycle.set_plan(robot, ())
         lifecycle.emit(Event(EventKind.FAILED, robot, name, feedback.reason))
         lifecycle.revise()
         record, reason = lifecycle.records[name], f"{robot}: {feedback.reason}"
-        if carriers:
+        if assignment.stop:
             place = "at" if feedback.is_final else "on the way to"
-            where = f"{', '.join(carriers)}, {place} stop {assignment.stop}"
-            lifecycle.end(name, (), f"{reason}; the load is on {where}")
+            lifecycle.end(
+                name, (), f"{reason}; the load is on {robot}, {place} stop {assignment.stop}"
+            )
         elif feedback.is_final:
             lifecycle.end(name, (), reason)
         else:

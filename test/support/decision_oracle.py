@@ -21,11 +21,11 @@ class DecisionOracle:
         self._surveys = defaultdict(dict)
 
     def after_event(self):
-        for name, robot in self.fleet.robots.items():
+        for machine, robot in self.fleet.robots.items():
             row = robot.worker.bidder.row
-            if row is not None and row is not self._seen_rows.get(name):
-                self._seen_rows[name] = row
-                self._note_row(name, robot)
+            if row is not None and row is not self._seen_rows.get(machine):
+                self._seen_rows[machine] = row
+                self._note_row(machine, robot)
 
     def on_written(self, state, before):
         """Check a dispatch state that a matcher has just written."""
@@ -41,24 +41,24 @@ class DecisionOracle:
         if state.decision and _epoch(state.decision) != _epoch(before.decision):
             self._check_decision(state.decision)
 
-    def _note_row(self, name, robot):
+    def _note_row(self, machine, robot):
         problem, bidder = robot.state.dispatch.problem, robot.worker.bidder
-        formulation, survey = problem.formulation, bidder.survey
+        formulation, survey, name = problem.formulation, bidder.survey, robot.name
         if formulation.shortlist:
-            self._check_costs(name, robot, survey.targets, survey.row)
+            self._check_costs(machine, robot, survey.targets, survey.row)
             self._surveys[formulation.costs_epoch][name] = survey
         elif survey is None:
-            self._check_costs(name, robot, problem.targets, bidder.row)
+            self._check_costs(machine, robot, problem.targets, bidder.row)
         row = bidder.row.copy()
         row[problem.barred(name)] = math.inf
         self._rows[formulation.costs_epoch][name] = row
 
-    def _check_costs(self, name, robot, targets, row):
+    def _check_costs(self, machine, robot, targets, row):
         """They are distances from where the robot can next set out, plus the time until then."""
-        spec = next(spec for spec in self.fleet.scenario.robots if spec.name == name)
-        start = robot.worker.costs.start
-        here, slack = start.position or self.fleet.positions[name], DEAD_BAND + start.advance
-        for cost, target in zip(row, targets, strict=True):
+        costs = robot.worker.costs
+        spec, start, power = costs.spec, costs.start, 2 if costs.is_squared else 1
+        here, slack = start.position or self.fleet.positions[machine], DEAD_BAND + start.advance
+        for cost, target in zip(row ** (1 / power), targets, strict=True):
             if abs(math.dist(here, target.position) - spec.range) > slack:
                 expected = cost_of(spec, here, target) + start.delay
                 assert cost == expected or abs(cost - expected) <= slack + 1e-9

@@ -18,13 +18,14 @@ def random_target(rng, name, point, robots, may_repeat=False):
     def stop():
         return Stop(point(), dwell=sometimes(2.0, 0.0), work=sometimes("unload", ""))
 
+    demand = sometimes(2, 1, 0.15)
     return Target(
         name,
         point(),
-        demand=sometimes(2, 1, 0.15),
+        demand=demand,
         dwell=sometimes(2.0, 0.0, 0.5),
         work=sometimes("load", ""),
-        then=sometimes(tuple(stop() for _ in range(rng.integers(1, 3))), (), 0.5),
+        then=sometimes(tuple(stop() for _ in range(rng.integers(1, 3))), (), 0.5 * (demand == 1)),
         requires=sometimes((str(rng.choice(CAPABILITIES)),), ()),
         robots=sometimes(tuple(robot for robot in robots if rng.random() < 0.6), (), 0.15),
         priority=sometimes(int(rng.integers(-1, 3)), 0, 0.4),
