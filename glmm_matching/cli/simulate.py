@@ -25,7 +25,7 @@ def command(options: Namespace) -> int:
         )
 
     def watch(status: Status) -> None:
-        report.show_work(shift.fleet.now, status, duration)
+        report.show_work(shift.now, status, duration)
 
     def show(result: ShiftResult) -> None:
         report.progress.clear()

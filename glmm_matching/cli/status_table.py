@@ -5,7 +5,6 @@ from collections import defaultdict
 from glmm_matching.cli.table import table
 from glmm_matching.model.status import Activity, RobotStatus, Status
 from glmm_matching.model.target import Target
-from glmm_matching.ros.client.view import is_led
 
 Row = tuple[str, ...]
 
@@ -18,7 +17,7 @@ def status_table(status: Status) -> str:
 
 def _facts(status: Status) -> list[Row]:
     counts = f"{len(status.targets)} open, {status.done_count} done, {status.failed_count} failed"
-    host = f"on {status.matcher or 'the station'}" if is_led(status) else "none acts"
+    host = f"on {status.matcher or 'the station'}" if status.acting else "none acts"
     return [
         ("fleet", f"{status.fleet}: {status.headline}" if status.fleet else status.headline),
         ("matcher", host),

@@ -70,7 +70,7 @@ class ShiftRecorder:
         self._waits: list[float] = []
         self._gathered: dict[str, tuple[object, float]] = {}
         """For each robot, the stop at which it has stood with its whole team, and since when."""
-        self._sampled_at = self._trailed_at = 0.0
+        self._now = self._trailed_at = 0.0
 
     def expect(self, targets: Iterable[Target], now: float) -> None:
         """Note targets that the fleet is given now."""
@@ -99,8 +99,8 @@ class ShiftRecorder:
         spans = (span for spans in self.timeline.values() for span in spans)
         return sum(span.end - span.start for span in spans if span.phase is phase)
 
-    def sample(self) -> None:
-        fleet, now = self._fleet, self._fleet.now
+    def sample(self, now: float) -> None:
+        fleet, last, self._now = self._fleet, self._now, now
         jobs = {name: job for name, robot in fleet.robots.items() if (job := robot.executor.job)}
         holders = Counter(job.record.target.name for job in jobs.values())
         present = Counter(
@@ -120,8 +120,7 @@ class ShiftRecorder:
             if spans and spans[-1].phase is phase and spans[-1].target == name:
                 spans[-1].end = now
             else:
-                spans.append(Span(phase, name, self._sampled_at, now))
-        self._sampled_at = now
+                spans.append(Span(phase, name, last, now))
         if now - self._trailed_at >= _TRAIL_PERIOD:
             self._trailed_at = now
             self._extend_trails()
@@ -142,7 +141,7 @@ class ShiftRecorder:
         return Phase.RETURNING if is_away else Phase.IDLE
 
     def _phase_of_job(self, robot: str, job: Job, present: Counter[str]) -> Phase:
-        now, target = self._fleet.now, job.record.target
+        now, target = self._now, job.record.target
         if not self._is_at_stop(robot, job):
             goal = self._fleet.robots[robot].executor.goal
             is_driving = goal and goal.target
@@ -164,7 +163,7 @@ class ShiftRecorder:
         return Phase.IDLE if stood > dwell and not target.stops[-1].work else Phase.STANDING
 
     def _waiting(self, holders: Counter[str]) -> list[Target]:
-        now = self._fleet.now
+        now = self._now
         return [
             round_.target
             for name, round_ in self._open.items()
@@ -172,7 +171,7 @@ class ShiftRecorder:
         ]
 
     def _extend_trails(self) -> None:
-        now = self._fleet.now
+        now = self._now
         for name, trail in self.trails.items():
             if (place := self._fleet.positions[name]) and place != trail[-1]:
                 trail.append(place)

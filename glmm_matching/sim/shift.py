@@ -59,11 +59,16 @@ class ShiftResult(Outcome, Result):
 
 
 class Shift:
-    """A simulated fleet with robots that drive, run until its work is over."""
+    """A simulated fleet with robots that drive, run until its work is over.
 
-    def __init__(self, scenario: Scenario) -> None:
+    Its clock starts when a matcher first acts, since `after` counts from then too.
+    """
+
+    def __init__(self, scenario: Scenario, counts_bytes: bool = True) -> None:
         self.speed = scenario.drive.speed or DEFAULT_SPEED
-        self.fleet = fleet = SimulatedFleet(scenario)
+        self.fleet = fleet = SimulatedFleet(scenario, counts_bytes=counts_bytes)
+        fleet.run(scenario.deadline, until=lambda: fleet.matcher.is_acting)
+        self._origin, self._first_bytes = fleet.now, fleet.bytes
         self.movers = Movers(fleet, self.speed, _STEP)
         self.batteries = Batteries(fleet)
         self.recorder = ShiftRecorder(fleet)
@@ -73,7 +78,7 @@ class Shift:
         self._other_topics = OtherTopics(fleet)
         self._end = EndCheck(scenario)
         self._read = self._reassignments = self._scheduled = 0
-        self._numbers: set[int] = set()
+        self._heard: set[tuple[int, Event]] = set()
         self._unconfirmed: set[str] = set()
         self._sent_at = 0.0
         self._done: dict[str, tuple[str, ...]] = {}
@@ -81,20 +86,24 @@ class Shift:
         self._teams: dict[str, list[str]] = {}
         self.recorder.expect(scenario.targets, 0.0)
 
+    @property
+    def now(self) -> float:
+        return self.fleet.now - self._origin
+
     def add(self, targets: Iterable[Target], at: float = 0.0) -> None:
         """Give the fleet named targets, now or at this simulated time. The shift waits for them."""
         if targets := tuple(targets):
             self._scheduled += 1
-            self.fleet.schedule(max(at - self.fleet.now, 0.0), self._send, targets)
+            self.fleet.schedule(max(at - self.now, 0.0), self._send, targets)
 
     def run(
         self, duration: float | None = None, watch: Callable[[Status], None] = lambda status: None
     ) -> ShiftResult:
         """Go on until nothing more can be done, or until this simulated time."""
         fleet, end, steps = self.fleet, math.inf if duration is None else duration, 0
-        while fleet.now < end:
-            fleet.run(min(_STEP, end - fleet.now))
-            self.recorder.sample()
+        while end - self.now > 1e-9:
+            fleet.run(min(_STEP, end - self.now))
+            self.recorder.sample(self.now)
             self._other_topics.tick()
             steps += 1
             if self._take_events() or steps % _STEPS_TO_A_CHECK == 0:
@@ -114,7 +123,7 @@ class Shift:
             decision = fleet.results[-1]  # the next one was still being made
         elif not decision.assignment:
             decision = replace(decision, unserved=tuple(t.name for t in status.targets))
-        waits, robot_time = self.recorder.waits(fleet.now), fleet.now * len(fleet.positions)
+        waits, robot_time = self.recorder.waits(self.now), self.now * len(fleet.positions)
         left = self._end.left(status, fleet.matcher.committed.dispatch)
         return ShiftResult(
             **vars(decision),
@@ -124,7 +133,7 @@ class Shift:
             left=dict.fromkeys(sorted(self._unconfirmed), "the fleet had yet to take it") | left,
             events=tuple(self.events),
             shift=ShiftFigures(
-                duration=round(fleet.now, 3),
+                duration=round(self.now, 3),
                 done=status.done_count,
                 failed=status.failed_count,
                 distance=round(self.movers.distance, 3),
@@ -132,21 +141,21 @@ class Shift:
                 longest_wait=round(max(waits, default=0.0), 3),
                 idle_share=round(self.recorder.seconds_in(Phase.OVERLOOKED) / (robot_time or 1), 4),
                 reassignments=self._reassignments,
-                bytes=fleet.bytes,
+                bytes=fleet.bytes - self._first_bytes,
             ),
         )
 
     def _send(self, targets: tuple[Target, ...]) -> None:
         self._scheduled -= 1
         self._unconfirmed.update(target.name for target in targets)
-        self.recorder.expect(targets, self.fleet.now)
-        self._sent_at = self.fleet.now
+        self.recorder.expect(targets, self.now)
+        self._sent_at = self.now
         self.fleet.edit(Edit(add=targets))
 
     def _is_over(self, status: Status) -> bool:
         self._unconfirmed.difference_update(target.name for target in status.targets)
         is_over = self._end.is_over(status, self.fleet.matcher.committed.dispatch, self.fleet.now)
-        is_overdue = self.fleet.now - self._sent_at > self.fleet.scenario.deadline
+        is_overdue = self.now - self._sent_at > self.fleet.scenario.deadline
         is_expecting = self._scheduled or (self._unconfirmed and not is_overdue)
         return self._end.has_stalled or (is_over and not is_expecting)
 
@@ -154,9 +163,9 @@ class Shift:
         published, self._read = self.fleet.events[self._read :], len(self.fleet.events)
         released = []
         for time, number, heard in published:
-            if number not in self._numbers:
-                self._numbers.add(number)
-                event = TimedEvent(**vars(heard), number=number, time=round(time, 3))
+            if (number, heard) not in self._heard:
+                self._heard.add((number, heard))
+                event = TimedEvent(**vars(heard), number=number, time=round(time - self._origin, 3))
                 self.events.append(event)
                 self._take(event)
                 released += [event.target] if event.event is EventKind.RELEASED else []

@@ -125,3 +125,4 @@ def test_the_table_shows_warnings_stops_next_targets_and_batteries():
         "load assigned 1.00, 2.00 > 5.00, 6.00 r1",
         "far next 9.00, 9.00 r1",
     ]
+    assert "matcher  none acts" in status_table(replace(status, acting=False))

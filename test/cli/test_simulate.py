@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections import Counter
 
 import pytest
 import yaml
@@ -10,8 +11,11 @@ from PIL import Image
 from glmm_matching.api import InputError, simulate
 from glmm_matching.cli.main import main
 from glmm_matching.model.event import EventKind
+from glmm_matching.protocol.messages import STATION
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.share import share_path
+from glmm_matching.sim.fleet import SimulatedFleet
+from glmm_matching.sim.other_topics import OtherTopics
 from glmm_matching.sim.recorder import Phase
 from glmm_matching.sim.shift import Shift
 
@@ -118,18 +122,18 @@ def test_the_timeline_shows_a_team_gathering_and_has_no_holes():
     assert sum(map(shift.recorder.seconds_in, Phase)) == pytest.approx(2 * result.shift.duration)
 
 
-def test_poses_and_notices_count_towards_the_radio():
-    def receivers(link, **sections):
-        data = corridor(2, {"matcher_link": link}, a=stop(40), b=stop(40, 1)) | sections
-        shift = Shift(load_scenario(data))
-        sent = []
-        shift.fleet.occupy = lambda sender, receiver, size: sent.append(receiver)
-        shift.run(15)
-        return sent
-
-    assert receivers("edges") == []
-    assert set(receivers("edges", ros={"follower": True})) == {"r1", "r2"}
-    assert len(receivers("delayed")) > 2 * 10 * 10
+@pytest.mark.parametrize(
+    ("link", "has_followers", "sent"),
+    [("edges", False, {}), ("delayed", False, {STATION: 20}), ("edges", True, {"r1": 5, "r2": 5})],
+)
+def test_poses_go_to_a_station_and_notices_to_the_other_followers(link, has_followers, sent):
+    data = corridor(2, {"matcher_link": link}) | {"ros": {"follower": has_followers}}
+    fleet, receivers = SimulatedFleet(load_scenario(data)), Counter()
+    topics, fleet.occupy = OtherTopics(fleet), lambda _, to, size: receivers.update([to])
+    for step in range(10):  # both robots drive for a second
+        fleet.now, fleet.positions = step / 10, dict.fromkeys(fleet.positions, (step + 1, 0, 0))
+        topics.tick()
+    assert receivers == sent
 
 
 def test_the_plot_takes_any_names(command, tmp_path):
@@ -141,7 +145,7 @@ def test_the_plot_takes_any_names(command, tmp_path):
 
 def test_the_shift_waits_for_a_late_target_whose_wait_starts_when_it_is_due():
     result = simulate(corridor(late=stop(4, after=400)))
-    assert 400 < times(result, EventKind.ASSIGNED)["late"] < 410
+    assert 400 < times(result, EventKind.ASSIGNED)["late"] < 403
     assert result.is_complete
     assert 2 <= result.shift.longest_wait < 12
     assert result.shift.idle_share < 0.03

@@ -56,7 +56,7 @@ class FleetView:
         self._targets = {target.name: target for target in status.targets}
         others = [(s, at) for s, at in self._fleets if now - at < SILENCE and _differ(s, status)]
         self._fleets = [*others, (status, now)]
-        if others or not is_led(status):
+        if others or not status.acting:
             return  # its targets may be another fleet's, or those of a restarted robot's file
         for edit in list(self.edits.values()):
             edit.on_status(status, now)
@@ -158,10 +158,6 @@ class FleetView:
             self._open = {name: (watch, -1) for name, (watch, _) in self._open.items()}
         self._seen[event.number] = content, now
         return False
-
-
-def is_led(status: Status) -> bool:
-    return getattr(status, "acting", "no matcher acts" not in status.awaited)
 
 
 def _differ(one: Status, other: Status) -> bool:

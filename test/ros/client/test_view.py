@@ -67,7 +67,7 @@ def test_the_status_stands_in_for_events_that_were_lost_with_a_matcher(ending, s
     view = Heard(targets=(BOX,), done_count=5)
     watch = view.watch("box")
     for _ in range(2):
-        view.tell(after=2, state=State.WAITING, awaited=("no matcher acts",), matcher=None)
+        view.tell(after=2, state=State.WAITING, acting=False)
     view.tell(**ending)
     assert watch.outcome is None
     view.tell(after=2, **ending)
