@@ -4,7 +4,7 @@ import math
 
 from glmm_matching.agent.config import AgentConfig
 from glmm_matching.agent.worker import Worker
-from glmm_matching.consensus import Replica
+from glmm_matching.consensus import Replica, Vote
 from glmm_matching.network import codec
 from glmm_matching.network.link import Links
 from glmm_matching.network.neighbours import Neighbours
@@ -14,6 +14,7 @@ from glmm_matching.targets.recovery import Holdings, Recovery, recovery_from
 
 _REPEATS = 0.6, 4.8
 """Seconds until a report is sent again: at first, and at most."""
+_CONGESTED_GAP = 2.0
 _CATCHING_UP = 1.5
 """Seconds for which a robot may lack the state, before the fleet goes on without it."""
 
@@ -33,6 +34,7 @@ class Reporter:
         self._config, self._boot, self._replica = config, boot, replica
         self._links, self._neighbours, self._worker = links, neighbours, worker
         self._news: object = None
+        self._vote: Vote | None = None
         self._reported_at, self._repeat_after = -math.inf, _REPEATS[0]
         self._behind_since = math.inf
         self._recovery: Recovery | None = None
@@ -54,7 +56,16 @@ class Reporter:
         warnings = neighbours.warnings
         if replica.store_error:
             warnings += (f"{identity.robot} keeps nothing on disk: {replica.store_error}",)
-        news = replica.term, vote, up, unanswering, resting, is_catching_up, is_congested, warnings
+        news = (
+            replica.term,
+            self._acknowledged(vote, now),
+            up,
+            unanswering,
+            resting,
+            is_catching_up,
+            is_congested,
+            warnings,
+        )
         if not self._is_due((*news, self._worker.news), now):
             return
         settings, namespace = self._config.settings, identity.namespaces[identity.robot]
@@ -91,6 +102,13 @@ class Reporter:
             return False
         self._news, self._reported_at = news, now
         return True
+
+    def _acknowledged(self, vote: Vote, now: float) -> Vote:
+        """On a congested channel, new entries are worth a report only now and then."""
+        is_congested = self._replica.transport.congestion.is_congested
+        if self._vote is None or not is_congested or now - self._reported_at >= _CONGESTED_GAP:
+            self._vote = vote
+        return self._vote
 
     def _slowing(self) -> float:
         is_congested = self._replica.transport.congestion.is_congested

@@ -5,7 +5,7 @@ and the time, and return packets. docs/consensus.md says where this departs from
 """
 
 from glmm_matching.consensus.log import StateMachine
-from glmm_matching.consensus.messages import NO_VERSION, Outbox, Packet, Version
+from glmm_matching.consensus.messages import NO_VERSION, Outbox, Packet, Version, Vote
 from glmm_matching.consensus.replica import Replica
 from glmm_matching.consensus.routing import LEADER_SILENCE, Stamp
 from glmm_matching.consensus.server import Server
@@ -25,4 +25,5 @@ __all__ = [
     "StateMachine",
     "Store",
     "Version",
+    "Vote",
 ]

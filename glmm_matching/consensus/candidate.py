@@ -77,8 +77,8 @@ class Candidate(Generic[State]):
                 return None
             return Leader(self.term, self._log, rules, self._new_history(), (members,), False)
         remembering = {name for name, vote in ours.items() if vote.remembers}
-        has_heard_all = all(name in votes for name in members) and is_quorum(votes, voters)
-        if has_heard_all or (is_quorum(remembering, voters) and not counts_the_present):
+        # Where any few voters can commit, only all of them together are sure to hold everything.
+        if is_quorum(remembering, voters) and (remembering >= {*members} or not counts_the_present):
             return Leader(self.term, self._log, rules, last.history, voters, True)
 
         # Others may hold committed entries that these lack, so what follows is a new history.

@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 from typing import Generic, Protocol, TypeVar
 
@@ -12,6 +13,7 @@ State = TypeVar("State")
 _ENTRIES_KEPT = 256
 """A replica that is further behind gets a snapshot."""
 _STATES_KEPT = 64
+_position = lru_cache(maxsize=64)(Position)  # every packet asks for one
 
 
 class StateMachine(Protocol[State]):
@@ -56,7 +58,7 @@ class Log(Generic[State]):
         """From the committed checkpoint, or the last snapshot, to the last."""
 
     def position(self, is_voter: bool) -> Position:
-        return Position(self.last.version, self.last.history, self._recent[0].version[1], is_voter)
+        return _position(self.last.version, self.last.history, self._recent[0].version[1], is_voter)
 
     def takes(self, entry: Entry) -> bool:
         """Say whether the entry comes next, or replaces entries of an earlier term."""

@@ -77,7 +77,7 @@ class Forwarded:
     vote: Vote | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Header:
     """What a packet says of its link."""
 
@@ -109,7 +109,7 @@ class Position:
     is_voter: bool = True
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Packet:
     """One message on one link. With nothing to carry, it keeps the link up."""
 

@@ -110,7 +110,7 @@ class Replica(Generic[State]):
 
     def is_following(self, now: float) -> bool:
         """Say whether a leader or a candidate is heard."""
-        return now - self._routing.heard_at < LEADER_SILENCE
+        return now - self._routing.silent_since < LEADER_SILENCE
 
     def has_leader(self, now: float) -> bool:
         return self._routing.heartbeat.is_leader and self.is_following(now)
@@ -142,4 +142,4 @@ class Replica(Generic[State]):
     def _resume(self, now: float) -> None:
         """Follow the stored term at first. Its leader may be alive, so it counts as just heard."""
         if self._storage.term > self.term:
-            self.transport.follow(Heartbeat(self._storage.term), None, now, is_own=False)
+            self.transport.follow(Heartbeat(self._storage.term), None, 0.0, False, now)

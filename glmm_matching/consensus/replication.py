@@ -120,6 +120,8 @@ class Replication(Generic[State]):
         theirs.copies_left = (copies if is_overdue or is_news else theirs.copies_left) - 1
         already, theirs.sent_at = NO_VERSION if is_overdue else theirs.sent, now
         # A replica that has just started must not live through old events again.
+        if copies == 1 and position.version < already < last.version:
+            entries = entries and (tuple(e for e in entries if e.version > already) or entries)
         if entries and (position.version != NO_VERSION or len(entries) == 1):
             return self._entries(entries, theirs, already)
         theirs.sent, theirs.is_cut_short = last.version, False

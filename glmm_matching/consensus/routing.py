@@ -9,6 +9,8 @@ Stamp = tuple[int, int, int]
 
 LEADER_SILENCE = 4.0
 """Seconds without a heartbeat, after which a server stands for election."""
+_LONGEST_WAY = 2 * LEADER_SILENCE
+"""Seconds that a live leader's heartbeat may wait on its way, over many congested hops."""
 
 
 class Routing:
@@ -17,6 +19,8 @@ class Routing:
     def __init__(self) -> None:
         self.heartbeat = Heartbeat()
         self.heard_at = -math.inf
+        """When its sender sent it, but for the time in flight."""
+        self.silent_since = -math.inf
         self.parent: Link | None = None
         self.delivered: list[Forwarded] = []
         """For this node to take, while the heartbeat is its own."""
@@ -32,10 +36,13 @@ class Routing:
     def is_newer(self, heartbeat: Heartbeat) -> bool:
         return (heartbeat.term, heartbeat.beat) > (self.heartbeat.term, self.heartbeat.beat)
 
-    def follow(self, heartbeat: Heartbeat, parent: Link | None, at: float, is_own: bool) -> None:
+    def follow(
+        self, heartbeat: Heartbeat, parent: Link | None, age: float, is_own: bool, now: float
+    ) -> None:
         if heartbeat.term != self.heartbeat.term:
             self._newest, self._waiting, self.delivered = {}, {}, []
-        self.heartbeat, self.heard_at, self.parent, self._is_root = heartbeat, at, parent, is_own
+        self.heartbeat, self.parent, self._is_root = heartbeat, parent, is_own
+        self.heard_at, self.silent_since = now - age, now - max(age - _LONGEST_WAY, 0.0)
 
     def is_new(self, message: Forwarded) -> bool:
         is_later = message.stamp > self._newest.get(message.origin, (0, 0, 0))

@@ -103,7 +103,7 @@ class Server(Replica[State]):
 
     def forget_term(self) -> None:
         """Follow any term next. This is for a server that only watches, and never stands."""
-        self.transport.follow(Heartbeat(), None, -math.inf, is_own=False)
+        self.transport.follow(Heartbeat(), None, 0.0, False, -math.inf)
 
     def stand_if_due(self, now: float) -> None:
         is_free = self._candidate is None and now - self._withdrawn_at > _ABSTENTION
@@ -140,7 +140,7 @@ class Server(Replica[State]):
             term, last = self._candidate.term, self._routing.heartbeat
             beat = last.beat + 1 if term == last.term else 1
             heartbeat = Heartbeat(term, beat, self.is_leader, self.version[1], history, superseded)
-            self.transport.follow(heartbeat, None, now, is_own=True)
+            self.transport.follow(heartbeat, None, 0.0, True, now)
 
     def _present_votes(self) -> Mapping[str, Vote]:
         present, votes = self._attendance.present, self._votes

@@ -43,6 +43,8 @@ class _Peer:
     sent_at: float = -math.inf
     copies_left: int = 0
     is_owed_news: bool = True
+    told: tuple[int, bool] = (0, False)
+    """The term, and whether it is the parent."""
     pieces: list[Piece] = field(default_factory=list)
     unresolved: dict[int, Forwarded] = field(default_factory=dict)
 
@@ -100,8 +102,10 @@ class Transport(Generic[State]):
         header = Header(self._fleet, self._boot, round(now, 3), link.boot if link else 0)
         return [(name, Packet(replace(header, is_closing=True)))]
 
-    def follow(self, heartbeat: Heartbeat, parent: Link | None, at: float, is_own: bool) -> None:
-        self._routing.follow(heartbeat, parent, at, is_own)
+    def follow(
+        self, heartbeat: Heartbeat, parent: Link | None, age: float, is_own: bool, now: float
+    ) -> None:
+        self._routing.follow(heartbeat, parent, age, is_own, now)
         for peer in self._peers.values():
             peer.is_owed_news = True
 
@@ -119,7 +123,9 @@ class Transport(Generic[State]):
             self.closed.append(name)
             return
         peer.is_owed_news |= is_answer and not link.is_up(now)
-        if is_answer and link.note_sequence(header.sequence, self.congestion.is_congested, now):
+        if is_answer and link.note_sequence(
+            header.sequence, header.stamp, self.congestion.is_congested, now
+        ):
             peer.header, peer.log.position = header, packet.position
             link.loss_there, link.queue_there = header.loss, header.queue
         link.hear(header.stamp, is_answer, now)
@@ -146,7 +152,7 @@ class Transport(Generic[State]):
     def _take(self, link: Link, peer: _Peer, packet: Packet, now: float) -> None:
         routing, exchange = self._routing, self._exchange
         if routing.is_newer(packet.heartbeat):
-            self.follow(packet.heartbeat, link, now - max(packet.age, 0.0), is_own=False)
+            self.follow(packet.heartbeat, link, max(packet.age, 0.0), False, now)
         if packet.requests:
             peer.pieces = exchange.answer(packet.requests)
         has_whole = sum(exchange.take(piece, link, now) for piece in packet.pieces)
@@ -190,13 +196,17 @@ class Transport(Generic[State]):
         routing, congestion = self._routing, self.congestion
         is_slowed = congestion.is_congested and link.name not in self.local
         is_parent = link is routing.parent
-        is_on_route = peer.header.is_parent or (is_parent and routing.has_waiting)
+        told = routing.heartbeat.term, is_parent
+        is_on_route = (
+            peer.header.is_parent or told != peer.told or (is_parent and routing.has_waiting)
+        )
         gap = (
             congestion.gap(is_on_route or bool(peer.pieces) or self.is_fetching)
             if is_slowed
             else 0.0
         )
-        if now - peer.sent_at < gap:
+        # A lossy link needs more tries within the silence that would end it.
+        if now - peer.sent_at < gap * (1 - link.loss_there) ** 2:
             return []
         copies = 1 if is_slowed else link.copies(_CARGO_RISK)
         cargo: list[Cargo] = []
@@ -217,10 +227,10 @@ class Transport(Generic[State]):
             return []
         if peer.is_owed_news:
             # An election waits for its first heartbeats. A later one only has to come in time.
-            is_relaxed = routing.heartbeat.is_leader and not is_slowed
-            peer.copies_left = link.copies(_HEARTBEAT_RISK) if is_relaxed else copies
+            risk = _HEARTBEAT_RISK if routing.heartbeat.is_leader or is_slowed else _CARGO_RISK
+            peer.copies_left = link.copies(risk) if peer.header.is_parent or not is_slowed else 1
         peer.copies_left -= 1
-        peer.sent_at, peer.is_owed_news = now, False
+        peer.sent_at, peer.is_owed_news, peer.told = now, False, told
         packets = [self._packet(link, peer, load, now) for load in _loads(cargo)]
         return [replace(packets[0], requests=requests), *packets[1:]] if requests else packets
 

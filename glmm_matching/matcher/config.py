@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from glmm_matching.errors import InputError
+from glmm_matching.maps.paths import DEFAULT_RADIUS, robot_radius
 from glmm_matching.model.limits import MAX_COORDINATE
-from glmm_matching.model.scenario import Scenario, Solver
+from glmm_matching.model.scenario import Drive, Scenario, Solver
 from glmm_matching.model.target import Target
 from glmm_matching.scenario.digests import digests_of
 from glmm_matching.scenario.rules import check_target
@@ -26,7 +27,9 @@ class MatcherConfig:
     map: str = ""
     delay: float = 0.0
     """The longest that a message is known to take over one edge."""
-    radius: float = 0.18
+    radius: float = DEFAULT_RADIUS
+    tolerance: float = Drive.tolerance
+    """The robots' radius, and how near a goal counts as arrived, in metres."""
     fleet: str = ""
     settings: Mapping[str, str] = field(default_factory=dict)
     """The digests of the scenario's keys."""
@@ -49,7 +52,8 @@ class MatcherConfig:
             scenario.has_cost_matrix,
             scenario.map,
             network.delay[1] + network.jitter,
-            scenario.drive.radius or MatcherConfig.radius,
+            robot_radius(scenario),
+            scenario.drive.tolerance,
             scenario.name,
             own,
         )

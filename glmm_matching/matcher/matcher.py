@@ -165,7 +165,7 @@ class Matcher:
         host = self.host if self.is_acting else (state.matcher or None) if is_led else None
         scheduler = self.dispatcher.scheduler if self.dispatcher and is_led else None
         found = status.build_status(state, config, host, scheduler, now)
-        return replace(found, fleet=config.fleet)
+        return replace(found, fleet=config.fleet, acting=is_led)
 
     def _begin_term(self) -> None:
         self._term = self._server.term

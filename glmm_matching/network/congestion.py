@@ -32,7 +32,7 @@ class CongestionControl:
 
     def gap(self, is_urgent: bool) -> float:
         """Return the least seconds between packets on a link. They slow down less than waves."""
-        return min(0.06 * self.pace, 0.5) if is_urgent else min(0.4 * self.pace, 1.4)
+        return min(0.06 * self.pace, 0.5) if is_urgent else min(0.4 * self.pace, 2.0)
 
     def review(self, links: Iterable[Link], now: float) -> None:
         if not self._review.is_due(now):

@@ -9,13 +9,14 @@ HEARTBEAT = 0.6
 SILENCE = 5.0
 """Seconds after which a link counts as down."""
 
-LEASE = 2 * SILENCE
 _LOSS_MEMORY = 0.97
 _LONGEST_GAP = 30
 _MOST_COPIES = 4
 _MOST_BOOTS = 4
 _LONGEST_ROUND_TRIP = 60.0
-_TRANSITS_KEPT = 5
+_TRANSITS_KEPT = 4
+_JITTER_MEMORY = 32
+_LONG_QUEUE = 0.1
 _BASE_WINDOW = 60.0
 """Seconds for which the shortest transit is remembered. Clocks drift, so it is not for ever."""
 
@@ -37,6 +38,7 @@ class Link:
         self._transits: deque[float] = deque(maxlen=_TRANSITS_KEPT)
         self._base = self._last_base = math.inf
         self._base_since = now
+        self._jitter, self._samples = 0.0, 0
 
     def is_heard(self, now: float) -> bool:
         return now - self.heard_at < SILENCE
@@ -58,8 +60,8 @@ class Link:
         """
         if len(self._transits) < _TRANSITS_KEPT:
             return 0.0
-        least, most = min(self._transits), max(self._transits)
-        return max(least - min(self._base, self._last_base) - (most - least) / 2, 0.0)
+        least = min(self._transits) - min(self._base, self._last_base)
+        return max(least - 2 * self._jitter, 0.0)
 
     def hear(self, stamp: float, is_answer: bool, now: float) -> None:
         """Note a message that was sent at `stamp` on the other end's clock."""
@@ -69,6 +71,9 @@ class Link:
         if now - self._base_since > _BASE_WINDOW:
             self._base, self._last_base, self._base_since = math.inf, self._base, now
         # The clocks' offset is in every transit, and drops out of their differences.
+        if self._transits:
+            self._samples = min(self._samples + 1, _JITTER_MEMORY)
+            self._jitter += (abs(now - stamp - self._transits[-1]) - self._jitter) / self._samples
         self._transits.append(now - stamp)
         self._base = min(self._base, now - stamp)
 
@@ -77,16 +82,19 @@ class Link:
             sample = max(seconds, 0.0) / 2
             self.delay = sample if self.delay is None else 0.8 * self.delay + 0.2 * sample
 
-    def note_sequence(self, sequence: int, is_congested: bool, now: float) -> bool:
+    def note_sequence(self, sequence: int, stamp: float, is_congested: bool, now: float) -> bool:
         """Count the packets that are missing before this one, and say whether it is the newest."""
         gap = sequence - self._their_sequence
         if self.is_up(now):
             if gap <= 0:
                 self._lost = max(self._lost - (gap < 0), 0.0)  # it was only overtaken
                 return False
-            if gap < _LONGEST_GAP and not is_congested:
-                self._lost = _LOSS_MEMORY * self._lost + gap - 1
-                self._sent = _LOSS_MEMORY * self._sent + gap
+            # Those before a packet that has queued for long were probably dropped by that queue.
+            late = now - stamp - min(self._base, self._last_base)
+            has_queued = late > _LONG_QUEUE + (0.0 if is_congested else 2 * self._jitter)
+            gap = 1 if has_queued or gap >= _LONGEST_GAP else gap
+            self._lost = _LOSS_MEMORY * self._lost + gap - 1
+            self._sent = _LOSS_MEMORY * self._sent + gap
         self._their_sequence = sequence
         return True
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from glmm_matching.consensus import Version as Version
 from glmm_matching.errors import BadMessageError
 from glmm_matching.model.status import State
 from glmm_matching.network import codec

@@ -67,7 +67,6 @@ class SimulatedFleet:
         self._machines = {name: [name] for name in self.positions} | {
             STATION: [STATION, SECOND_STATION]
         }
-        self._paths = planner_for(scenario)
         for name in [*self.positions, *([] if self.config.over_edges else [STATION])]:
             self.start(name)
 
@@ -119,7 +118,7 @@ class SimulatedFleet:
             self._machines.setdefault(name, []).append(machine)
         if is_robot:
             spec = next(robot for robot in scenario.robots if robot.name == name)
-            costs = Costs(spec, scenario.solver.metric, self._paths)
+            costs = Costs(spec, scenario.solver.metric, planner_for(scenario, spec.wiring.follower))
             costs.position = self.positions.setdefault(machine, spec.position)
             own = AgentConfig.of(scenario, name, config.settings)
             self.robots[machine] = robot = Agent(own, costs, self._boot(), self._stores(machine))

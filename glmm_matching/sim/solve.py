@@ -23,7 +23,7 @@ def solve(scenario: Scenario, watch: Callable[[Status], None] = lambda status: N
             opened_at = fleet.now
         status = fleet.status()
         if (decision := matcher.state.dispatch.decision) and opened_at is not None:
-            result = decided(decision, fleet.config.robots)
+            result = decided(decision, fleet.config.robots, matcher.state.dispatch.table)
             if fleet.config.over_edges:
                 wait_until_held(fleet, decision, scenario.deadline)
                 result = replace(result, time=round(fleet.now - opened_at, 3))

@@ -18,7 +18,9 @@ _REJECTION_PERIOD = 10.0
 
 
 def remove_target(lifecycle: TargetLifecycle, name: str, reason: str) -> None:
+    carriers = lifecycle.carriers(name)
     lifecycle.remove(name, reason)
+    reason += "".join(f"; {robot} holds its load" for robot in carriers)
     lifecycle.emit(Event(EventKind.REMOVED, None, name, reason))
 
 
@@ -111,6 +113,7 @@ class EditHandler:
             remove_target(lifecycle, name, "the target was removed")
         lifecycle.put(targets, listing.is_streamed)
         lifecycle.records = {target.name: lifecycle.records[target.name] for target in targets}
+        lifecycle.touch()
 
     def _checked(self, targets: Sequence[Target]) -> list[Target]:
         """Return the targets, all with names, or raise `InputError` and change nothing."""

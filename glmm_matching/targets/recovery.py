@@ -132,7 +132,7 @@ def _take_over(target: Target, origin: Origin, is_safe: bool, lifecycle: TargetL
             cause = "the fleet has since given its name to another target"
     elif is_safe:
         lifecycle.put([target])
-        lifecycle.records[name] = replace(lifecycle.records[name], origin=origin)
+        lifecycle.write(replace(lifecycle.records[name], origin=origin))
     else:
         cause = "most robots have restarted without their state, and may have finished it before"
     if cause:

@@ -9,10 +9,11 @@ from cases import on_a_map, restrict
 from disks import Disks
 from oracle import Oracle
 from promise import Promise
+from random_targets import random_robot_keys, random_target
 
 from glmm_matching.consensus import Packet
 from glmm_matching.graph import TOPOLOGIES
-from glmm_matching.matcher import shift
+from glmm_matching.matcher import remaining
 from glmm_matching.model.edit import Edit
 from glmm_matching.model.scenario import RobotSpec
 from glmm_matching.model.status import State
@@ -50,6 +51,8 @@ class Schedule:
         for target in data["targets"]:
             if rng.random() < 0.2:
                 target["dwell"] = self.pick([0, 2])
+        for robot in data["robots"] if rng.random() < 0.3 else ():
+            robot |= random_robot_keys(rng, self.point)
         data |= {"solver": {"lease": bool(rng.random() < 0.2)}, "name": "site"}
         self.scenario = load_scenario(restrict(rng, data) if rng.random() < 0.4 else data)
         self.disks = Disks(lambda: rng.uniform(0, 0.3)) if rng.random() < 0.5 else None
@@ -117,7 +120,7 @@ class Schedule:
             and all(r.is_accepted or r.name in state.retired for r in fleet.robots.values())
             and set(status.best.absent) <= set(state.health.resting)
             and all(r.version == version and not r.superseded for r in replicas)
-            and not shift.at_work(state.dispatch, fleet.robots)
+            and not remaining.at_work(state.dispatch, fleet.robots)
             and (len(self.oracle.tips) > 1 or owed <= self.promise.answered)
         )
 
@@ -274,7 +277,10 @@ class Schedule:
 
     def event_add_target(self):
         demand, dwell = self.pick([1, 1, 1, 2]), self.pick([0.0, 0.0, 2.0, None])
-        self.edit(Edit(add=(Target(next(self.names), self.point(), demand, dwell=dwell),)))
+        target = Target(next(self.names), self.point(), demand, dwell=dwell)
+        if self.rng.random() < 0.3:
+            target = random_target(self.rng, target.name, self.point, self.robots)
+        self.edit(Edit(add=(target,)))
 
     def event_change_or_remove_target(self):
         name = self.pick([*self.oracle.committed.dispatch.table.records, "unknown"])
