@@ -18,12 +18,14 @@ _NO_REQUEST = -1
 
 
 class PlannerLink:
+    """Asks a user's planner for the robot's costs, and takes its answers."""
+
     def __init__(
         self, node: FleetNode, robot: RobotSpec, frame: str, rows: Callable[[], PlannerRows | None]
     ) -> None:
         self._node, self._frame, self._rows = node, frame, rows
         self._topic = robot.topic(robot.wiring.cost_topic)
-        self._outlet = node.create_publisher(PoseArray, robot.topic("cost_targets"), qos.LATCHED)
+        self._publisher = node.create_publisher(PoseArray, robot.topic("cost_targets"), qos.LATCHED)
         node.listen(Float64MultiArray, self._topic, self._on_costs, qos.RELIABLE)
         self._stamp = 0
         self.reset()
@@ -48,7 +50,7 @@ class PlannerLink:
         header.frame_id, (header.stamp.sec, header.stamp.nanosec) = self._frame, stamp
         self._requests = dict([*self._requests.items(), (stamp, rows.request)][-_STAMPS_KEPT:])
         self._published = rows.request
-        self._outlet.publish(message)
+        self._publisher.publish(message)
 
     def _on_costs(self, message: Float64MultiArray) -> None:
         rows, request = self._rows(), None

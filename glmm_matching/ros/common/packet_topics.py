@@ -1,4 +1,4 @@
-"""A node's links for packet, as a pair of topics each."""
+"""A node's links for packets, as a pair of topics each."""
 
 from array import array
 from collections.abc import Callable
@@ -15,6 +15,8 @@ from glmm_matching.ros.common.node import FleetNode
 
 
 class PacketTopics:
+    """Sends and receives a node's packets, on a pair of topics for each link."""
+
     def __init__(
         self,
         node: FleetNode,
@@ -24,14 +26,14 @@ class PacketTopics:
     ) -> None:
         self._node, self._address = node, address
         self._on_packet, self._on_bad_packet = on_packet, on_bad_packet
-        self._outlets: dict[str, Any] = {}
+        self._publishers_to: dict[str, Any] = {}
         self._envelope = UInt8MultiArray()  # reused, since making one is dear
 
     def link(self, name: str, address: str, relayed: bool) -> None:
         node, topics = self._node, self._node.topics
         outgoing = topics.packets(self._address, address)
         incoming = topics.packets(address, self._address, relayed)
-        self._outlets[name] = node.create_publisher(UInt8MultiArray, outgoing, qos.REPEATED)
+        self._publishers_to[name] = node.create_publisher(UInt8MultiArray, outgoing, qos.REPEATED)
         node.create_subscription(
             UInt8MultiArray, incoming, partial(self._receive, name), qos.REPEATED
         )
@@ -39,7 +41,7 @@ class PacketTopics:
     def send(self, outbox: Outbox) -> None:
         for name, packet in outbox:
             self._envelope.data = array("B", codec.compress(packet))
-            self._outlets[name].publish(self._envelope)
+            self._publishers_to[name].publish(self._envelope)
 
     def _receive(self, name: str, message: UInt8MultiArray) -> None:
         try:

@@ -11,6 +11,8 @@ _STATION = "_station"
 
 @dataclass(frozen=True)
 class Topics:
+    """The names of one fleet's topics."""
+
     prefix: str
 
     def of(self, name: str) -> str:

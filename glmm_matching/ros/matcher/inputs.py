@@ -28,8 +28,8 @@ _REFUSAL_PERIOD = 10.0
 
 
 @dataclass(frozen=True)
-class _Sighting:
-    """Targets in some frame."""
+class _FramedTargets:
+    """Targets that a user sent in some frame, until tf has joined it to the fleet's."""
 
     topic: str
     frame: str
@@ -40,6 +40,8 @@ class _Sighting:
 
 
 class MatcherInputs:
+    """Turns what users publish into a matcher's edits."""
+
     def __init__(self, node: FleetNode, frame: str, matcher: Callable[[], Matcher]) -> None:
         self._node, self._frame, self._matcher = node, frame, matcher
         self._frames: Frames | None = None
@@ -51,7 +53,7 @@ class MatcherInputs:
         self._listen(PoseStamped, topics.of("add_target"), self._on_pose)
 
     def reset(self) -> None:
-        self._waiting: deque[_Sighting] = deque(maxlen=_MOST_WAITING)
+        self._waiting: deque[_FramedTargets] = deque(maxlen=_MOST_WAITING)
         self._list_refused_at = -_REFUSAL_PERIOD
         if self._frames:
             self._frames.forget()
@@ -64,18 +66,18 @@ class MatcherInputs:
             )
             inbox.lost = 0
         while self._waiting:
-            sighting = self._waiting[0]
+            framed = self._waiting[0]
             try:
-                targets = [self._in_fleets_frame(sighting.frame, t) for t in sighting.targets]
+                targets = [self._in_fleets_frame(framed.frame, t) for t in framed.targets]
             except InputError as error:
-                if now - sighting.heard_at < _TF_PATIENCE:
+                if now - framed.heard_at < _TF_PATIENCE:
                     return
-                self._refuse(sighting.topic, sighting.sent, error, sighting.replaces)
+                self._refuse(framed.topic, framed.sent, error, framed.replaces)
             else:
-                if sighting.replaces:
-                    self._matcher().set_targets(targets, sighting.sent // 1000, now)
+                if framed.replaces:
+                    self._matcher().set_targets(targets, framed.sent // 1000, now)
                 else:
-                    self._edit(sighting.topic, sighting.sent, Edit(tuple(targets)))
+                    self._edit(framed.topic, framed.sent, Edit(tuple(targets)))
             self._waiting.popleft()
 
     def _listen(self, kind: type, topic: str, take: Callable[[str, Any, int], None]) -> None:
@@ -105,16 +107,20 @@ class MatcherInputs:
         targets = [
             _target(p.position, p.orientation if has_headings else None) for p in message.poses
         ]
-        self._see(topic, message, targets, sent, replaces=True)
+        self._take_targets(topic, message, targets, sent, replaces=True)
 
     def _on_click(self, topic: str, message: PointStamped, sent: int) -> None:
         # RViz gives the height of whatever was hit, which may be a robot or a label.
-        self._see(topic, message, [Target("", (message.point.x, message.point.y, 0.0))], sent)
+        self._take_targets(
+            topic, message, [Target("", (message.point.x, message.point.y, 0.0))], sent
+        )
 
     def _on_pose(self, topic: str, message: PoseStamped, sent: int) -> None:
-        self._see(topic, message, [_target(message.pose.position, message.pose.orientation)], sent)
+        self._take_targets(
+            topic, message, [_target(message.pose.position, message.pose.orientation)], sent
+        )
 
-    def _see(
+    def _take_targets(
         self, topic: str, message: Any, targets: list[Target], sent: int, replaces: bool = False
     ) -> None:
         try:
@@ -123,7 +129,7 @@ class MatcherInputs:
             self._refuse(topic, sent, error, replaces)
             return
         frame, now = message.header.frame_id or self._frame, self._node.now()
-        self._waiting.append(_Sighting(topic, frame, targets, sent, now, replaces))
+        self._waiting.append(_FramedTargets(topic, frame, targets, sent, now, replaces))
         self.tick(now)
 
     def _in_fleets_frame(self, frame: str, target: Target) -> Target:

@@ -12,7 +12,7 @@ from glmm_matching.model.status import State, Status
 from glmm_matching.network.edge import PERIOD
 from glmm_matching.protocol.messages import STATION
 from glmm_matching.ros.common.member_settings import node_digests
-from glmm_matching.ros.common.node import FleetNode, Lack, new_boot
+from glmm_matching.ros.common.node import Debouncer, FleetNode, new_boot
 from glmm_matching.ros.common.packet_topics import PacketTopics
 from glmm_matching.ros.common.parameters import require_length
 from glmm_matching.ros.common.topics import OWN_MATCHER
@@ -22,6 +22,8 @@ from glmm_matching.ros.matcher.settings import MatcherSettings, matcher_scenario
 
 
 class MatcherNode(FleetNode):
+    """Runs a `Matcher` on a timer, and connects it to the agents and to the public topics."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__("matcher", **options)
         settings = self.declare(MatcherSettings)
@@ -34,44 +36,44 @@ class MatcherNode(FleetNode):
         self.matcher = Matcher(
             MatcherConfig.of(matcher_scenario(settings), node_digests(settings)), new_boot(), host
         )
-        self._lack = Lack()
-        self._mailbox = PacketTopics(
+        self._debouncer = Debouncer()
+        self._packets = PacketTopics(
             self, OWN_MATCHER if host else STATION, self._on_packet, self._drop
         )
         for name, namespace in zip(robots, settings.namespaces or robots, strict=True):
             if host in (None, name):
-                self._mailbox.link(name, namespace, settings.relayed)
-        self._intake = MatcherInputs(self, settings.frame, lambda: self.matcher)
-        self._announcer = MatcherOutputs(self, settings.frame, self.matcher)
+                self._packets.link(name, namespace, settings.relayed)
+        self._inputs = MatcherInputs(self, settings.frame, lambda: self.matcher)
+        self._outputs = MatcherOutputs(self, settings.frame, self.matcher)
         self.every(PERIOD, self._tick)
         self.every(1.0, self._report_health)
 
     def reset(self) -> None:
         self.matcher = Matcher(self.matcher.config, new_boot(), self.matcher.host)
-        self._lack = Lack()
-        self._intake.reset()
-        self._announcer.reset(self.matcher)
+        self._debouncer = Debouncer()
+        self._inputs.reset()
+        self._outputs.reset(self.matcher)
 
     def status(self) -> Status:
         return self.matcher.status(self.now())
 
     def _tick(self) -> None:
         now = self.now()
-        self._intake.tick(now)
-        self._mailbox.send(self.matcher.tick(now))
-        self._announcer.publish(now)
+        self._inputs.tick(now)
+        self._packets.send(self.matcher.tick(now))
+        self._outputs.publish(now)
 
     def _on_packet(self, sender: str, packet: Packet, now: float) -> Outbox:
         outbox = self.matcher.on_packet(sender, packet, now)
         if self.matcher.has_newly_committed:
-            self._announcer.publish(now)
+            self._outputs.publish(now)
         return outbox
 
     def _drop(self, reason: str) -> None:
         self.matcher.dropped[reason] += 1
 
     def _report_health(self) -> None:
-        if not self._announcer.is_speaking:
+        if not self._outputs.is_speaking:
             return
         status = self.status()
         awaited = "; ".join(status.awaited)
@@ -88,5 +90,5 @@ class MatcherNode(FleetNode):
         }
         self.diagnose("matcher", level, status.headline, facts)
         line = "" if level == DiagnosticStatus.OK else f"{status.state.value}: {awaited}"
-        if self._lack.has_lasted(line):
+        if self._debouncer.has_lasted(line):
             self.get_logger().info(line.removesuffix(": "))

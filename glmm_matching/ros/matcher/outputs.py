@@ -20,12 +20,14 @@ _STATUS_PERIODS = 0.2, 1.8
 
 
 class MatcherOutputs:
+    """Publishes the assignment, the events and the status, while its matcher is the one to."""
+
     def __init__(self, node: FleetNode, frame: str, matcher: Matcher) -> None:
         self._node, self._frame = node, frame
         self._latched: dict[str, Any] = {}
         topics = node.topics
         self._events = node.create_publisher(String, topics.of("events"), qos.EVERY)
-        self._heralds = node.create_publisher(String, topics.of("_publishers"), qos.REPEATED)
+        self._claims = node.create_publisher(String, topics.of("_publishers"), qos.REPEATED)
         node.create_subscription(String, topics.of("_publishers"), self._on_claim, qos.REPEATED)
         self.reset(matcher)
 
@@ -36,7 +38,7 @@ class MatcherOutputs:
         )
         self._status: Status | None = None
         self._looked_at = self._told_at = -math.inf
-        self._agreed: object = None
+        self._committed: object = None
 
     @property
     def is_speaking(self) -> bool:
@@ -53,7 +55,7 @@ class MatcherOutputs:
         for name in () if self._latched else ("assignment", "status"):
             self._latched[name] = node.create_publisher(String, node.topics.of(name), qos.LATCHED)
         if claim := self._election.due_claim(now):
-            self._heralds.publish(String(data=codec.pack(claim)))
+            self._claims.publish(String(data=codec.pack(claim)))
         if news.result:
             self._announce(news.result)
         for number, event in news.events:
@@ -79,19 +81,19 @@ class MatcherOutputs:
             self._node.get_logger().info(f"{event.target} {event.event.value}{by}: {event.reason}")
 
     def _publish_status(self, now: float) -> None:
-        agreed, outlet = self._matcher.committed, self._latched["status"]
-        if agreed is self._agreed and now - self._looked_at < _STATUS_PERIODS[0]:
+        committed, publisher = self._matcher.committed, self._latched["status"]
+        if committed is self._committed and now - self._looked_at < _STATUS_PERIODS[0]:
             return
-        self._agreed, self._looked_at = agreed, now
+        self._committed, self._looked_at = committed, now
         status = self._matcher.status(now)
         # The links' loss changes all the time, and is no news.
         gist = replace(
             status, links={r: dict.fromkeys(them, 0.0) for r, them in status.links.items()}
         )
-        is_due = now - self._told_at >= _STATUS_PERIODS[1] and outlet.get_subscription_count()
+        is_due = now - self._told_at >= _STATUS_PERIODS[1] and publisher.get_subscription_count()
         if gist != self._status or is_due:
             self._status, self._told_at = gist, now
-            outlet.publish(String(data=codec.encode(status)))
+            publisher.publish(String(data=codec.encode(status)))
 
     def _on_claim(self, message: String) -> None:
         try:

@@ -17,6 +17,8 @@ _TICK = 0.02
 
 
 class RelayNode(FleetNode):
+    """Passes messages on late, or not at all, as a scenario's radio would."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__("relay", **options)
         settings = self.declare(RelaySettings)

@@ -19,6 +19,8 @@ _DELAY = (0, limits.MAX_DELAY)
 
 @dataclass(frozen=True)
 class RelaySettings(FleetSettings):
+    """The parameters of the relay node."""
+
     senders: Names = parameter((), "For each directed edge, the namespace that it leaves.")
     receivers: Names = parameter((), "And the one that it reaches. '' is the station.")
     delays: Numbers = parameter((), "And its delay, in seconds.", _DELAY)

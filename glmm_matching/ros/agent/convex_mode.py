@@ -37,7 +37,7 @@ def load_problem(path: str, robot: str) -> tuple[Problem, Gains | None, float]:
     return problem, gains, tolerance
 
 
-class ProblemRole:
+class ConvexMode:
     """The part of an agent node that solves a user's convex problem and publishes its estimate."""
 
     def __init__(self, node: FleetNode, robot: RobotSpec, settings: AgentSettings) -> None:

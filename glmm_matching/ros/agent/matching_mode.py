@@ -1,4 +1,4 @@
-"""An agent node's part in matching: its pose and costs, its packet, and its robot's goals."""
+"""An agent node's part in matching: its pose and costs, its packets, and its robot's goals."""
 
 import math
 from dataclasses import replace
@@ -31,10 +31,12 @@ from glmm_matching.ros.common.topics import OWN_MATCHER
 from glmm_matching.timing import Periodic
 
 _RENEWAL = 1.0
-"""Seconds between copies of an goal, by which the goal publisher knows that a lease holds."""
+"""Seconds between copies of a goal, by which the goal publisher knows that a lease holds."""
 
 
-class MatchingRole:
+class MatchingMode:
+    """The part of an agent node that connects an `Agent` to its robot and to the fleet."""
+
     def __init__(self, node: FleetNode, robot: RobotSpec, settings: AgentSettings) -> None:
         self._node, self._settings = node, settings
         self._spec = spec = robot_of(settings, robot)
@@ -48,12 +50,12 @@ class MatchingRole:
         self.reset()
 
         own, topics = robot.namespace, node.topics
-        self._mailbox = mailbox = PacketTopics(node, own, self._on_packet, self._drop)
+        self._packets = packets = PacketTopics(node, own, self._on_packet, self._drop)
         addresses = settings.neighbour_namespaces or settings.neighbours
         for name, address in zip(settings.neighbours, addresses, strict=True):
-            mailbox.link(name, address, settings.relayed)
-        mailbox.link(STATION, STATION, settings.matcher_relayed)
-        mailbox.link(matcher_on(robot.name), OWN_MATCHER, relayed=False)
+            packets.link(name, address, settings.relayed)
+        packets.link(STATION, STATION, settings.matcher_relayed)
+        packets.link(matcher_on(robot.name), OWN_MATCHER, relayed=False)
         self._goals = node.create_publisher(String, topics.goals(own), qos.LATCHED)
         node.create_subscription(String, topics.progress(own), self._on_progress, qos.LATCHED)
         node.create_service(SetBool, robot.topic("set_available"), self._on_set_available)
@@ -89,7 +91,7 @@ class MatchingRole:
             robot.costs.position = pose.position if pose else None
             robot.costs.pose_trouble, robot.worker.fault = source.trouble, source.silence
         waves, outbox = robot.tick(now)
-        self._mailbox.send(outbox)
+        self._packets.send(outbox)
         self._publish(now)
         return waves
 
