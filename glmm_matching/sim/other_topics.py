@@ -4,46 +4,57 @@ Only their sizes and rates are modelled, since the simulated robots drive throug
 """
 
 import math
+from collections.abc import Iterable
 
-from glmm_matching.goals.pose_throttle import PoseThrottle
+from glmm_matching.goals.pose_throttle import POSE_BYTES, PoseThrottle
+from glmm_matching.maps.paths import robot_radius
 from glmm_matching.model.pose import Pose
 from glmm_matching.protocol.messages import STATION
 from glmm_matching.sim.fleet import SimulatedFleet
 
-_POSE_BYTES = 84
-"""A `TransformStamped` in the frame `map`, besides the robot's name."""
-_NOTICE_BYTES = 100, 14
-"""Of a notice, and more for each other robot that it confirms."""
-_NOTICE_PERIODS = 0.2, 1.0, 4.0
-"""Seconds between a follower's notices: as it drives, as others do, and while all stand."""
+_NOTICE_BYTES = 85
+"""Of a moving follower's question to another, and of the answer."""
 
 
 class OtherTopics:
-    """Sends each pose to the station, if there is one, and each notice to every other follower."""
+    """Sends each pose to the station, if there is one, and notices between the followers."""
 
-    def __init__(self, fleet: SimulatedFleet) -> None:
-        robots = [robot for robot in fleet.scenario.robots if robot.position]
+    def __init__(self, fleet: SimulatedFleet, followers: Iterable[str], speed: float) -> None:
         has_station = fleet.scenario.network.matcher_link != "edges"
-        self._fleet = fleet
-        self._throttles = {robot.name: PoseThrottle() for robot in robots if has_station}
-        self._noticed_at = {robot.name: -math.inf for robot in robots if robot.wiring.follower}
-        self._places = dict(fleet.positions)
+        self._fleet, self._speed, self._radius = fleet, speed, robot_radius(fleet.scenario)
+        self._places = {name: place for name, place in fleet.positions.items() if place}
+        self._throttles = {name: PoseThrottle() for name in self._places if has_station}
+        self._followers = [name for name in followers if name in self._places]
+        count = len(self._followers)
+        self._beacon_period, self._beacon_bytes = max(8.0, 2.0 * count), 70 + 3 * count
+        self._beacon_at = {
+            name: fleet.now + k / count * self._beacon_period  # they do not all send at once
+            for k, name in enumerate(self._followers)
+        }
+        self._question_at: dict[tuple[str, str], float] = {}
 
     def tick(self) -> None:
         """Call this ten times a second."""
-        fleet, now = self._fleet, self._fleet.now
+        fleet, before = self._fleet, self._places
+        self._places = {name: place for name, place in fleet.positions.items() if place}
         for name, throttle in self._throttles.items():
-            if (place := fleet.positions[name]) and throttle.is_due(Pose(*place, 0.0), now):
-                fleet.occupy(name, STATION, _POSE_BYTES + len(name))
-        followers = self._noticed_at
-        moving = {name for name in followers if fleet.positions[name] != self._places[name]}
-        self._places = dict(fleet.positions)
-        size = _NOTICE_BYTES[0] + _NOTICE_BYTES[1] * (len(followers) - 1)
-        for name, noticed_at in followers.items():
-            if (
-                now - noticed_at
-                > _NOTICE_PERIODS[0 if name in moving else 1 if moving else 2] - 0.01
-            ):
-                followers[name] = now
-                for other in filter(name.__ne__, followers):
-                    fleet.occupy(name, other, size)
+            if throttle.is_due(Pose(*self._places[name], 0.0), fleet.now):
+                fleet.occupy(name, STATION, POSE_BYTES + len(name))
+        for name in self._followers:
+            if fleet.now >= self._beacon_at[name]:
+                self._beacon_at[name] += self._beacon_period
+                for other in filter(name.__ne__, self._followers):
+                    fleet.occupy(name, other, self._beacon_bytes)
+            if self._places[name] != before[name]:
+                self._ask_the_others(name)
+
+    def _ask_the_others(self, name: str) -> None:
+        """A moving follower asks another the more often, the sooner it could reach it."""
+        fleet = self._fleet
+        for other in filter(name.__ne__, self._followers):
+            if fleet.now >= self._question_at.get((name, other), 0.0):
+                gap = math.dist(self._places[name], self._places[other]) - 3 * self._radius
+                pause = max(2.5, 0.55 * (gap / self._speed - 1.5))
+                self._question_at[name, other] = fleet.now + pause
+                fleet.occupy(name, other, _NOTICE_BYTES)
+                fleet.occupy(other, name, _NOTICE_BYTES)

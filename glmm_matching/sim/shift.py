@@ -66,7 +66,7 @@ class Shift:
 
     def __init__(self, scenario: Scenario, counts_bytes: bool = True) -> None:
         self.speed = scenario.drive.speed or DEFAULT_SPEED
-        self.fleet = fleet = SimulatedFleet(scenario, counts_bytes=counts_bytes)
+        self.fleet = fleet = SimulatedFleet(_as_driven(scenario), counts_bytes=counts_bytes)
         fleet.run(scenario.deadline, until=lambda: fleet.matcher.is_acting)
         self._origin, self._first_bytes = fleet.now, fleet.bytes
         self.movers = Movers(fleet, self.speed, _STEP)
@@ -75,7 +75,8 @@ class Shift:
         self.events: list[TimedEvent] = []
         self.on_done: Callable[[TimedEvent], object] = lambda event: None
         """Is called once for each target that is done, and may `add` others."""
-        self._other_topics = OtherTopics(fleet)
+        followers = [robot.name for robot in scenario.robots if robot.wiring.follower]
+        self._other_topics = OtherTopics(fleet, followers, self.speed)
         self._end = EndCheck(scenario)
         self._read = self._reassignments = self._scheduled = 0
         self._heard: set[tuple[int, Event]] = set()
@@ -190,6 +191,17 @@ class Shift:
             self.recorder.close(name, event.time)
         elif kind is EventKind.REMOVED:
             self.recorder.close(name, event.time)
+
+
+def _as_driven(scenario: Scenario) -> Scenario:
+    """As in `run`, robots can stand only where the follower could, unless Nav2 is to drive them."""
+    robots = tuple(
+        robot
+        if robot.wiring.goal_action or not robot.position
+        else replace(robot, wiring=replace(robot.wiring, follower=True))
+        for robot in scenario.robots
+    )
+    return replace(scenario, robots=robots)
 
 
 def require_an_end(targets: Iterable[Target], duration: str) -> None:

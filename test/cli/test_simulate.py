@@ -122,18 +122,24 @@ def test_the_timeline_shows_a_team_gathering_and_has_no_holes():
     assert sum(map(shift.recorder.seconds_in, Phase)) == pytest.approx(2 * result.shift.duration)
 
 
-@pytest.mark.parametrize(
-    ("link", "has_followers", "sent"),
-    [("edges", False, {}), ("delayed", False, {STATION: 20}), ("edges", True, {"r1": 5, "r2": 5})],
-)
-def test_poses_go_to_a_station_and_notices_to_the_other_followers(link, has_followers, sent):
-    data = corridor(2, {"matcher_link": link}) | {"ros": {"follower": has_followers}}
-    fleet, receivers = SimulatedFleet(load_scenario(data)), Counter()
-    topics, fleet.occupy = OtherTopics(fleet), lambda _, to, size: receivers.update([to])
-    for step in range(10):  # both robots drive for a second
-        fleet.now, fleet.positions = step / 10, dict.fromkeys(fleet.positions, (step + 1, 0, 0))
+def sent_in_ten_seconds(link, followers=(), apart=1, speed=1):
+    fleet, receivers = SimulatedFleet(load_scenario(corridor(2, {"matcher_link": link}))), Counter()
+    fleet.positions = {"r1": (0, 0, 0), "r2": (0, apart, 0)}
+    topics, fleet.occupy = OtherTopics(fleet, followers, 1), lambda _, to, n: receivers.update([to])
+    for step in range(100):
+        fleet.now, fleet.positions["r1"] = step / 10, (speed * (step + 1) / 10, 0, 0)
         topics.tick()
-    assert receivers == sent
+    return receivers
+
+
+def test_poses_go_to_a_station_and_notices_to_the_other_followers():
+    assert sent_in_ten_seconds("edges") == {}
+    assert sent_in_ten_seconds("delayed") == {STATION: 10 + 4}
+    near, far, still = (
+        sent_in_ten_seconds("edges", ["r1", "r2"], apart, speed).total()
+        for apart, speed in ((1, 1), (50, 1), (1, 0))
+    )
+    assert near > far > still > 0
 
 
 def test_the_plot_takes_any_names(command, tmp_path):
