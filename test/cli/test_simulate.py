@@ -134,7 +134,7 @@ def sent_in_ten_seconds(link, followers=(), apart=1, speed=1):
 
 def test_poses_go_to_a_station_and_notices_to_the_other_followers():
     assert sent_in_ten_seconds("edges") == {}
-    assert sent_in_ten_seconds("delayed") == {STATION: 10 + 4}
+    assert sent_in_ten_seconds("delayed") == {STATION: 10 + 5}  # one drives, and one stands
     near, far, still = (
         sent_in_ten_seconds("edges", ["r1", "r2"], apart, speed).total()
         for apart, speed in ((1, 1), (50, 1), (1, 0))
