@@ -7,18 +7,18 @@ from glmm_matching import palette
 from glmm_matching.model.pose import Point, Pose
 from glmm_matching.palette import Colour
 from glmm_matching.ros.monitor.canvas import Canvas, Level, Line
-from glmm_matching.ros.monitor.view import FleetView
+from glmm_matching.ros.monitor.observation import Observation
 
 _LOSSY = 0.15
 
 Colours = Mapping[str, Colour]
 
 
-def draw_links(canvas: Canvas, view: FleetView, fixed: Sequence[tuple[str, str]]) -> None:
+def draw_links(canvas: Canvas, seen: Observation, fixed: Sequence[tuple[str, str]]) -> None:
     """Draw the links that work both ways. Only a `fixed` one can be down; others just go."""
-    losses, poses = view.status.links if view.status else {}, view.poses
+    losses, poses = seen.status.links if seen.status else {}, seen.poses
     working = [(a, b) for a in losses for b in losses[a] if a < b and a in losses.get(b, ())]
-    expected = [(min(ends), max(ends)) for ends in fixed if view.status and not view.is_starting]
+    expected = [(min(ends), max(ends)) for ends in fixed if seen.status and not seen.is_starting]
     links: list[Line] = []
     weak: list[Line] = []
     for a, b in dict.fromkeys(working + expected):
@@ -32,39 +32,39 @@ def draw_links(canvas: Canvas, view: FleetView, fixed: Sequence[tuple[str, str]]
     canvas.lines("weak links", weak, Level.LINKS, 2)
 
 
-def draw_shares(canvas: Canvas, view: FleetView, colours: Colours) -> None:
+def draw_shares(canvas: Canvas, seen: Observation, colours: Colours) -> None:
     """Draw the pairs that an open decision leans to, for robots that have no target yet."""
-    status, places = view.status, view.stops_ahead
+    status, places = seen.status, seen.stops_ahead
     shares = status.shares if status and not status.best.certified else {}
     lines = [
-        Line(view.poses[robot].position, place, colours[robot], min(max(share, 0.0), 1.0) / 2)
+        Line(seen.poses[robot].position, place, colours[robot], min(max(share, 0.0), 1.0) / 2)
         for robot, row in shares.items()
-        if robot in view.poses and not (robot in view.robots and view.robots[robot].target)
+        if robot in seen.poses and not (robot in seen.robots and seen.robots[robot].target)
         for target, share in row.items()
         if target in places and (place := places[target][0].position)
     ]
     canvas.lines("shares", lines, Level.LINES, 3)
 
 
-def draw_ways(canvas: Canvas, view: FleetView, colours: Colours) -> dict[Hashable, complex]:
+def draw_ways(canvas: Canvas, seen: Observation, colours: Colours) -> dict[Hashable, complex]:
     """Draw each robot's way to its target, and on to its next.
 
     Return the directions in which bold lines leave robots and targets, for labels to avoid.
     """
     paths = {
-        robot: _ahead(path, view.poses[robot])
-        for robot, path in view.paths.items()
-        if robot in view.poses and robot not in view.silent
+        robot: _ahead(path, seen.poses[robot])
+        for robot, path in seen.paths.items()
+        if robot in seen.poses and robot not in seen.silent
     }
     direct: list[Line] = []
     beside_path: list[Line] = []
     onward: list[Line] = []
     directions: dict[Hashable, complex] = {}
-    for name, robot in view.robots.items():
-        if name not in view.poses:
+    for name, robot in seen.robots.items():
+        if name not in seen.poses:
             continue
-        here, colour = view.poses[name].position, colours[name]
-        places = _places(view, robot.target)
+        here, colour = seen.poses[name].position, colours[name]
+        places = _places(seen, robot.target)
         if places:
             line, way = Line(here, places[0], colour), paths.get(name, ())
             if way:
@@ -74,7 +74,7 @@ def draw_ways(canvas: Canvas, view: FleetView, colours: Colours) -> dict[Hashabl
                 way = line.start, line.end
             directions["robot", name] = _step(way[0], way[1])
             directions["target", robot.target] = _step(way[-1], way[-2])
-        for place in _places(view, robot.next)[:1]:
+        for place in _places(seen, robot.next)[:1]:
             onward += canvas.dashed(Line([here, *places][-1], place, colour))
     legs = [Line(*leg, colours[robot]) for robot, path in paths.items() for leg in pairwise(path)]
     canvas.lines("paths", legs, Level.LINES, 3)
@@ -84,8 +84,8 @@ def draw_ways(canvas: Canvas, view: FleetView, colours: Colours) -> dict[Hashabl
     return directions
 
 
-def _places(view: FleetView, target: str | None) -> list[Point]:
-    return [stop.position for stop in view.stops_ahead.get(target or "", ()) if stop.position]
+def _places(seen: Observation, target: str | None) -> list[Point]:
+    return [stop.position for stop in seen.stops_ahead.get(target or "", ()) if stop.position]
 
 
 def _ahead(path: Sequence[Point], pose: Pose) -> Sequence[Point]:

@@ -19,14 +19,14 @@ from glmm_matching.model.limits import MAX_COORDINATE
 from glmm_matching.model.pose import Point, Pose
 from glmm_matching.model.status import State, Status
 from glmm_matching.network import codec
-from glmm_matching.network.edge import SILENCE_TIMEOUT
+from glmm_matching.network.link import SILENCE
 from glmm_matching.ros.common import qos
 from glmm_matching.ros.common.node import FleetNode
 from glmm_matching.ros.common.parameters import require_length
 from glmm_matching.ros.monitor.markers import MarkerCache, map_message
+from glmm_matching.ros.monitor.observation import Observation
 from glmm_matching.ros.monitor.scene import SceneBuilder
 from glmm_matching.ros.monitor.settings import MonitorSettings
-from glmm_matching.ros.monitor.view import FleetView
 
 _PERIOD = 0.2
 _REST, _LONGEST_REST = 5, 1.5
@@ -128,15 +128,15 @@ class MonitorNode(FleetNode):
             self._announce_frame()
         began = time.thread_time()
         self._follow_paths()
-        self._marker_arrays.publish(self._markers.of(self._builder.build(self._view(now))))
+        self._marker_arrays.publish(self._markers.of(self._builder.build(self._observe(now))))
         rest = _REST * (time.thread_time() - began)
         self._rests_until = time.monotonic() + min(rest, _LONGEST_REST)
 
-    def _view(self, now: float) -> FleetView:
-        oldest, wall = now - SILENCE_TIMEOUT, time.monotonic()
+    def _observe(self, now: float) -> Observation:
+        oldest, wall = now - SILENCE, time.monotonic()
         members = self._members()
         poses = {name: heard for name, heard in self._poses.items() if name in members}
-        return FleetView(
+        return Observation(
             status=self._status if self._status_at > oldest else None,
             poses={name: pose for name, (pose, _) in poses.items()},
             paths=self._paths,

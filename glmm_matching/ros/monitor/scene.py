@@ -13,10 +13,10 @@ from glmm_matching.ros.monitor import card, font, lines
 from glmm_matching.ros.monitor.canvas import Canvas, Level, Line, MarkerSpec
 from glmm_matching.ros.monitor.labels import Label, LabelPlacer
 from glmm_matching.ros.monitor.layout import Layout
+from glmm_matching.ros.monitor.observation import OUT_OF_SERVICE, Observation
 from glmm_matching.ros.monitor.settings import MonitorSettings
 from glmm_matching.ros.monitor.summary import summarise
 from glmm_matching.ros.monitor.symbols import chevron, cross, house, square
-from glmm_matching.ros.monitor.view import OUT_OF_SERVICE, FleetView
 
 CROWD = 12
 """With more robots than this, things are drawn smaller."""
@@ -26,7 +26,7 @@ _LONGEST_NAME = 9
 
 
 class SceneBuilder:
-    """Turns a `FleetView` into all the shapes of one update of RViz."""
+    """Turns an `Observation` into all the shapes of one update of RViz."""
 
     def __init__(self, settings: MonitorSettings) -> None:
         self._settings = settings
@@ -47,31 +47,31 @@ class SceneBuilder:
         card.draw_legend(static)
         self._static = static.shapes
 
-    def build(self, view: FleetView) -> list[MarkerSpec]:
+    def build(self, seen: Observation) -> list[MarkerSpec]:
         settings = self._settings
         self._canvas = canvas = Canvas(self._layout)
         self._labels: list[tuple[Label, float, Colour]] = []
-        if joined := [name for name in (*view.robots, *view.poses) if name not in self._colours]:
+        if joined := [name for name in (*seen.robots, *seen.poses) if name not in self._colours]:
             self._colours = palette.of_robots(dict.fromkeys([*self._colours, *joined]))
-        text = summarise(view, settings.cost_unit, Topics(settings.prefix).of("status"))
+        text = summarise(seen, settings.cost_unit, Topics(settings.prefix).of("status"))
         card.draw_status(canvas, text)
         card.draw_trouble(canvas, text)
-        self._draw_robots(view)
-        self._draw_homes(view)
-        if view.status:
-            self._draw_targets(view)
-            self._draw_ended(view.status, view)
+        self._draw_robots(seen)
+        self._draw_homes(seen)
+        if seen.status:
+            self._draw_targets(seen)
+            self._draw_ended(seen.status, seen)
         ends = settings.edges
-        lines.draw_links(canvas, view, list(zip(ends[::2], ends[1::2], strict=True)))
-        lines.draw_shares(canvas, view, self._colours)
-        self._draw_labels(lines.draw_ways(canvas, view, self._colours))
+        lines.draw_links(canvas, seen, list(zip(ends[::2], ends[1::2], strict=True)))
+        lines.draw_shares(canvas, seen, self._colours)
+        self._draw_labels(lines.draw_ways(canvas, seen, self._colours))
         return self._static + canvas.shapes
 
-    def _draw_robots(self, view: FleetView) -> None:
+    def _draw_robots(self, seen: Observation) -> None:
         arrows = []
-        for name in filter(view.poses.__contains__, self._colours):
-            pose, robot = view.poses[name], view.robots.get(name)
-            is_out = name in view.silent or (robot and robot.state in OUT_OF_SERVICE)
+        for name in filter(seen.poses.__contains__, self._colours):
+            pose, robot = seen.poses[name], seen.robots.get(name)
+            is_out = name in seen.silent or (robot and robot.state in OUT_OF_SERVICE)
             colour = palette.GREY if is_out else self._colours[name]
             self._canvas.disc("robots", pose.position, self._radius, colour)
             arrows += chevron(pose.position, pose.heading, self._radius, palette.WHITE)
@@ -83,25 +83,25 @@ class SceneBuilder:
             self._label("robot", name, charge, pose.position, ink)
         self._canvas.lines("robots", arrows, Level.ROBOTS + 1, self._stroke)
 
-    def _draw_homes(self, view: FleetView) -> None:
+    def _draw_homes(self, seen: Observation) -> None:
         homes, outlines = self._settings.homes, []
         for index, name in enumerate(self._settings.home_robots):
-            if name in (view.robots or self._colours):
+            if name in (seen.robots or self._colours):
                 x, y, z = homes[3 * index : 3 * index + 3]
                 outlines += house((x, y, z), self._reach, self._colours[name])
         self._canvas.lines("homes", outlines, Level.TARGETS, 2)
 
-    def _draw_targets(self, view: FleetView) -> None:
-        owners = {robot.next: name for name, robot in view.robots.items()}
-        owners |= {robot.target: name for name, robot in view.robots.items()}
+    def _draw_targets(self, seen: Observation) -> None:
+        owners = {robot.next: name for name, robot in seen.robots.items()}
+        owners |= {robot.target: name for name, robot in seen.robots.items()}
         arrows: list[Line] = []
         later: list[Line] = []
         side = 2 * self._reach
-        for target in view.targets:
-            stops = view.stops_ahead.get(target.name, ())
+        for target in seen.targets:
+            stops = seen.stops_ahead.get(target.name, ())
             if not (places := [stop.position for stop in stops if stop.position]):
                 continue
-            fill = palette.POOR if target.name in view.waiting else palette.GREY
+            fill = palette.POOR if target.name in seen.waiting else palette.GREY
             self._canvas.rectangle("targets", places[0], Level.TARGETS, (side, side), fill)
             if stops[0].heading is not None:
                 arrows += chevron(places[0], stops[0].heading, self._reach, palette.INK)
@@ -113,11 +113,11 @@ class SceneBuilder:
             self._canvas.lines("targets", arrows, Level.LINES + 0.3, self._stroke)
         self._canvas.lines("stops", later, Level.LINKS, 1.5)
 
-    def _draw_ended(self, status: Status, view: FleetView) -> None:
+    def _draw_ended(self, status: Status, seen: Observation) -> None:
         """Mark where targets were done or given up, for as long as the status names them."""
         live = {
             name: (stops[0].position, stops[-1].position)
-            for name, stops in view.stops_ahead.items()
+            for name, stops in seen.stops_ahead.items()
             if stops[0].position and stops[-1].position
         }
         ended = {

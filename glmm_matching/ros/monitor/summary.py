@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from glmm_matching.model.event import Event, EventKind
 from glmm_matching.model.status import Activity, State, Status
-from glmm_matching.ros.monitor.view import OUT_OF_SERVICE, FleetView
+from glmm_matching.ros.monitor.observation import OUT_OF_SERVICE, Observation
 
 _MOST_NAMES = 4
 _TITLES = {
@@ -31,12 +31,12 @@ class CardText(NamedTuple):
     is_finished: bool = False
 
 
-def summarise(view: FleetView, cost_unit: str, status_topic: str) -> CardText:
-    status = view.status
-    notices = tuple(map(_notice, reversed(view.notices)))
+def summarise(seen: Observation, cost_unit: str, status_topic: str) -> CardText:
+    status = seen.status
+    notices = tuple(map(_notice, reversed(seen.notices)))
     warnings = status.warnings if status else ()
-    pause = ("Simulated time stands still.",) if view.is_paused else ()
-    if view.is_starting:
+    pause = ("Simulated time stands still.",) if seen.is_paused else ()
+    if seen.is_starting:
         awaited = status.awaited if status else ()
         return CardText(
             "Starting", ("The robots are connecting.",), notices, warnings, pause + awaited
@@ -56,7 +56,7 @@ def summarise(view: FleetView, cost_unit: str, status_topic: str) -> CardText:
         if robot.reason and robot.state not in OUT_OF_SERVICE
     }
     failed = {name: f"failed: {reason}" for name, reason in reversed(status.failed.items())}
-    waiting = {name: f"waiting: {why}".removesuffix(": ") for name, why in view.waiting.items()}
+    waiting = {name: f"waiting: {why}".removesuffix(": ") for name, why in seen.waiting.items()}
     title, is_finished = _title(status)
     return CardText(
         title,
@@ -127,7 +127,9 @@ def _counts(status: Status, waiting: int) -> list[str]:
         for what, counts in (("robots", robots), ("targets", targets))
         if any(counts.values())
     ]
-    return lines + ([f"matcher on {status.matcher}"] if status.matcher else [])
+    if not status.acting:
+        return [*lines, "no matcher acts"]
+    return [*lines, f"matcher on {status.matcher or 'the station'}"]
 
 
 def _grouped(reasons: Mapping[str, str]) -> tuple[str, ...]:

@@ -15,10 +15,10 @@ from glmm_matching.model.target import Stop
 from glmm_matching.ros.monitor import font
 from glmm_matching.ros.monitor.canvas import MarkerType
 from glmm_matching.ros.monitor.labels import Label, LabelPlacer
+from glmm_matching.ros.monitor.observation import Observation
 from glmm_matching.ros.monitor.scene import SceneBuilder
 from glmm_matching.ros.monitor.settings import monitor_settings
 from glmm_matching.ros.monitor.summary import summarise
-from glmm_matching.ros.monitor.view import FleetView
 from glmm_matching.scenario.load import load_scenario
 
 
@@ -54,7 +54,7 @@ def with_robot(status, name, *fields, **more):
 
 
 def card_text(status):
-    return summarise(FleetView(status), "m", "/glmm/status")
+    return summarise(Observation(status), "m", "/glmm/status")
 
 
 def texts(scene, layer):
@@ -83,7 +83,7 @@ def test_names_are_spelled_with_the_letters_that_rviz_has(name, written):
 @pytest.mark.parametrize("count", [5, 12, 30])
 def test_every_label_is_there_and_covers_nothing(count):
     builder, poses, status = fleet(count)
-    scene = builder.build(FleetView(status, poses))
+    scene = builder.build(Observation(status, poses))
     labels = [shape for shape in scene if shape.layer == "names" and shape.text]
     bodies = [
         s for s in scene if s.layer in ("robots", "targets") and s.kind != MarkerType.LINE_LIST
@@ -98,7 +98,7 @@ def test_every_label_is_there_and_covers_nothing(count):
 def test_trouble_is_red_wraps_and_keeps_off_the_field(sides):
     builder, poses, status = fleet(12, sides)
     awaited = tuple(f"no pose from r{n} on /site/{'long_' * 20}/r{n}/odom" for n in range(30))
-    scene = builder.build(FleetView(replace(status, awaited=awaited), poses))
+    scene = builder.build(Observation(replace(status, awaited=awaited), poses))
     *rows, back = (shape for shape in scene if shape.layer == "trouble")
     assert rows[0].text.startswith("! no pose from r0")
     assert rows[-1].text.startswith("More")
@@ -114,7 +114,7 @@ def test_trouble_is_red_wraps_and_keeps_off_the_field(sides):
 
 def test_only_a_hidden_notice_outlasts_the_monitor():
     builder, poses, status = fleet()
-    scene = builder.build(FleetView(status, poses))
+    scene = builder.build(Observation(status, poses))
     (notice,) = (shape for shape in scene if shape.is_permanent)
     (floor,) = (shape for shape in scene if shape.layer == notice.layer and not shape.is_permanent)
     assert "monitor has stopped" in notice.text
@@ -130,7 +130,9 @@ def test_the_headline_has_units_and_counts():
         "within 0.1% of the best possible",
         "robots: 2 driving",
         "targets: 3 done, 1 failed, 2 waiting",
+        "matcher on the station",
     )
+    assert card_text(replace(status, acting=False)).facts[-1] == "no matcher acts"
     assert (words.faults, words.notes) == (("c failed: blocked",), ("a, b waiting: no way",))
 
 
@@ -156,7 +158,7 @@ def test_each_kind_of_line_has_a_layer_of_its_own():
     builder, poses, status = fleet()
     x, y, z = poses["r1"].position
     path = [(x - 1, y - 1, z), (x - 1, y, z), (x + 1, y, z), (x + 1, y + 1, z)]
-    scene = builder.build(FleetView(status, poses, {"r1": path}))
+    scene = builder.build(Observation(status, poses, {"r1": path}))
     counts = {layer: len(lines(scene, layer)) for layer in ("links", "paths", "matching")}
     assert counts == {"links": 1, "paths": 2, "matching": 2}
     assert [line.start for line in lines(scene, "paths")] == [(x, y, z), path[2]]
@@ -167,7 +169,7 @@ def test_while_the_fleet_decides_a_busy_robot_keeps_its_line_and_a_free_one_show
     builder, poses, status = fleet()
     shares = {"r1": {"t2": 0.4}, "r2": {"t1": 0.9}}
     status = with_robot(replace(status, best=Result(), shares=shares), "r1", Activity.IDLE)
-    scene = builder.build(FleetView(status, poses))
+    scene = builder.build(Observation(status, poses))
     assert [(line.start, line.opacity) for line in lines(scene, "shares")] == [
         (poses["r1"].position, 0.2)
     ]
@@ -178,7 +180,7 @@ def test_while_the_fleet_decides_a_busy_robot_keeps_its_line_and_a_free_one_show
 def test_links_come_and_go_and_only_a_fixed_one_can_be_down(topology, down):
     builder, poses, status = fleet(3, topology=topology)
     links = {"r1": {"r3": 0.0}, "r2": {"r1": 0.0}, "r3": {"r1": 0.0}}
-    view = FleetView(replace(status, links=links), poses)
+    view = Observation(replace(status, links=links), poses)
     scene = builder.build(view)
     assert lines(scene, "links")[0][:2] == (poses["r1"].position, poses["r3"].position)
     assert len(lines(scene, "links")) == (3 if down else 1)
@@ -192,7 +194,7 @@ def test_a_delivery_shows_the_stops_that_are_left_and_the_robots_next_target():
     delivery = replace(first, then=(Stop((3, 4, 0)), Stop((5, 6, 0))))
     status = replace(status, targets=(delivery, second), waiting={"t2": "r1 comes next"})
     status = with_robot(status, "r1", Activity.DRIVING, "t1", next="t2", stop=1)
-    scene = builder.build(FleetView(with_robot(status, "r2", Activity.IDLE), poses))
+    scene = builder.build(Observation(with_robot(status, "r2", Activity.IDLE), poses))
     assert [line.end for line in lines(scene, "matching")] == [(3, 4, 0)]
     assert lines(scene, "stops")[0][:2] == ((3, 4, 0), (5, 6, 0))
     dashes = lines(scene, "next")
@@ -200,7 +202,7 @@ def test_a_delivery_shows_the_stops_that_are_left_and_the_robots_next_target():
     assert texts(scene, "names") == ["r1", "r2", "t1 2/3", "t2"]
     assert texts(scene, "trouble") == []
     ended = replace(status, targets=(), done={"t1": ("r1",)})
-    (mark,) = (s for s in builder.build(FleetView(ended, poses)) if s.layer == "targets")
+    (mark,) = (s for s in builder.build(Observation(ended, poses)) if s.layer == "targets")
     assert mark.at[:2] == (5, 6)
 
 
@@ -211,7 +213,7 @@ def test_homes_and_batteries_are_shown():
     status = with_robot(status, "r1", Activity.IDLE, battery=0.64)
     status = with_robot(status, "r2", Activity.IDLE, battery=0.1)
     settings = monitor_settings(replace(scenario, robots=robots))
-    scene = SceneBuilder(settings).build(FleetView(status, poses))
+    scene = SceneBuilder(settings).build(Observation(status, poses))
     assert texts(scene, "names")[:2] == ["r1 64%", "r2 10% low"]
     assert {line.colour for line in lines(scene, "homes")} == {palette.of_robots(poses)["r2"]}
     assert all(line.start == pytest.approx((9, 7, 0), abs=0.5) for line in lines(scene, "homes"))
@@ -225,9 +227,9 @@ def test_a_robot_that_joins_gets_a_colour_of_its_own_and_the_others_keep_theirs(
         scene = builder.build(view)
         return [s.colour for s in scene if s.layer == "robots" and s.kind is MarkerType.CYLINDER]
 
-    before = colours(FleetView(status, poses))
+    before = colours(Observation(status, poses))
     joined = with_robot(status, "guest", Activity.IDLE)
-    *after, new = colours(FleetView(joined, {"guest": Pose(1, 1, 0, 0), **poses}))
+    *after, new = colours(Observation(joined, {"guest": Pose(1, 1, 0, 0), **poses}))
     assert (after, new in before) == (before, False)
 
 
@@ -235,10 +237,10 @@ def test_a_start_is_calm_and_the_same_lack_later_is_red():
     builder, poses, status = fleet()
     waiting = replace(status, state=State.WAITING, awaited=("no report from r2",))
     for heard in (None, waiting):
-        calm = builder.build(FleetView(heard, poses, is_starting=True))
+        calm = builder.build(Observation(heard, poses, is_starting=True))
         assert "Starting" in texts(calm, "status")
         assert {s.colour for s in calm if s.layer == "trouble"} <= {palette.INK, palette.WHITE}
-        late = builder.build(FleetView(heard, poses))
+        late = builder.build(Observation(heard, poses))
         assert palette.paler(palette.BAD) in {s.colour for s in late if s.layer == "trouble"}
 
 
@@ -249,7 +251,7 @@ def test_refusals_come_first_and_warnings_are_kept_apart_from_faults():
         Event(EventKind.DROPPED, None, "t7", "forgotten"),
         Event(EventKind.REJECTED, None, None, "in a wall"),
     )
-    text = summarise(FleetView(status, notices=notices), "m", "")
+    text = summarise(Observation(status, notices=notices), "m", "")
     assert text.faults == ("Refused: in a wall", "Dropped t7: forgotten", "no report from r2")
     assert text.warnings == status.warnings
 
@@ -272,22 +274,22 @@ def test_the_proof_is_rounded_up_and_never_in_powers_of_ten(cost, gap, bound):
 
 def test_a_target_that_has_ended_leaves_a_mark():
     builder, poses, status = fleet()
-    builder.build(FleetView(status, poses))
+    builder.build(Observation(status, poses))
     ended = replace(status, targets=(), done={"t1": ("r1",)}, failed={"t2": "blocked"})
-    scene = builder.build(FleetView(ended, poses))
+    scene = builder.build(Observation(ended, poses))
     (pad,) = (
         shape for shape in scene if shape.layer == "targets" and shape.kind is MarkerType.CUBE
     )
     assert (pad.at[:2], pad.colour) == (status.targets[0].position[:2], palette.GOOD)
     assert {line.colour for line in lines(scene, "targets")} == {palette.BAD}
-    dismissed = builder.build(FleetView(replace(ended, failed={}, failed_count=1), poses))
+    dismissed = builder.build(Observation(replace(ended, failed={}, failed_count=1), poses))
     assert lines(dismissed, "targets") == texts(dismissed, "trouble") == []
 
 
 def test_a_robot_that_is_out_or_silent_is_grey():
     builder, poses, status = fleet(3)
     status = replace(status, robots=status.robots | {"r1": RobotStatus(Activity.UNAVAILABLE)})
-    scene = builder.build(FleetView(status, poses, silent={"r3"}))
+    scene = builder.build(Observation(status, poses, silent={"r3"}))
     discs = [s for s in scene if s.layer == "robots" and s.kind is MarkerType.CYLINDER]
     assert [disc.colour == palette.GREY for disc in discs] == [True, False, True]
 

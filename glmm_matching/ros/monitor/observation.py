@@ -13,7 +13,7 @@ OUT_OF_SERVICE = Activity.ABSENT, Activity.UNAVAILABLE
 
 
 @dataclass(frozen=True)
-class FleetView:
+class Observation:
     """All that one update of RViz is drawn from."""
 
     status: Status | None = None
