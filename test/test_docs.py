@@ -59,6 +59,14 @@ def test_the_parameter_page_is_current():
     )
 
 
+def test_the_architecture_names_every_folder_and_only_files_that_exist():
+    named = set(re.findall(r"`([\w/]+(?:/|\.py))`", read(ROOT / "docs/architecture.md")))
+    package = ROOT / "glmm_matching"
+    folders = ROOT, package, package / "glmm", package / "ros", ROOT / "test/scenario"
+    assert [name for name in named if not any((f / name).exists() for f in folders)] == []
+    assert {f"{init.parent.name}/" for init in package.glob("*/__init__.py")} <= named
+
+
 def test_every_setting_is_documented():
     page = read(ROOT / "docs/scenario.md")
     keys = [*settings.NETWORK, *settings.SOLVER, *settings.DRIVE, *settings.WIRING]

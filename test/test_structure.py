@@ -29,7 +29,14 @@ LAYERS = [
     "sim",
     "plots",
     "paper",
-    "ros",
+    "ros ros.dds",
+    "ros.common",
+    "ros.agent ros.matcher ros.relay ros.goal_publisher ros.follower ros.simulator",
+    "ros.client",
+    "ros.actions ros.monitor ros.pads ros.watchdog",
+    "ros.gazebo",
+    "ros.bringup",
+    "ros.executables ros.__main__",
     "api client",
     "cli",
     "__main__",
@@ -74,6 +81,11 @@ def rank(module):
     known = [RANKS[prefix] for prefix in prefixes(module) if prefix in RANKS]
     assert known, f"{module} is in no layer: add it to LAYERS"
     return known[0]
+
+
+def test_imports_point_one_way():
+    upward = [(m, other) for m in MODULES for other in own_imports(m) if rank(other) > rank(m)]
+    assert upward == []
 
 
 def test_imports_have_no_cycle():
