@@ -3,7 +3,8 @@
 import cmath
 import math
 from argparse import Namespace
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import combinations, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -35,6 +36,8 @@ class Outcome:
     false_arrivals: int
     least_gap: float
     seconds: float
+    rate: float
+    """Bytes a second, with the headers of DDS."""
 
 
 @dataclass(frozen=True)
@@ -45,9 +48,12 @@ class Case:
     targets: dict[str, Target]
     network: Network
     grid: Grid | None = None
+    cut: frozenset[frozenset[str]] = frozenset()
+    """Pairs of robots that do not reach each other."""
 
     def sim(self) -> DrivingSim:
         sim = DrivingSim(self.poses, CONFIG, self.network, self.grid)
+        sim.cut = set(self.cut)
         for robot, target in self.targets.items():
             sim.send(robot, target)
         return sim
@@ -58,7 +64,19 @@ class Case:
         arrived = [r for r, progress in sim.progress.items() if progress.stage is Stage.ARRIVED]
         false = sum(not _is_at(sim.poses[robot], self.targets[robot]) for robot in arrived)
         gap = min(sim.least_gap, sim.least_wall_gap)
-        return Outcome(len(arrived) == len(self.targets), false, gap, sim.time)
+        rate = sim.channel.bytes / sim.time
+        return Outcome(len(arrived) == len(self.targets), false, gap, sim.time, rate)
+
+
+def on_a_ring(case: Case) -> Case:
+    """Let each robot reach only the two that are next to it in the list."""
+    names = list(case.poses)
+    ring = {frozenset(pair) for pair in pairwise([names[-1], *names])}
+    return replace(case, cut=frozenset(map(frozenset, combinations(names, 2))) - ring)
+
+
+def on_a_narrow_channel(case: Case) -> Case:
+    return replace(case, network=replace(case.network, bandwidth=250e3))
 
 
 def map_files(options: Namespace) -> list[Path]:

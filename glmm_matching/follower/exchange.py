@@ -53,9 +53,11 @@ class Exchange:
         self.is_owed = False
         """It has asked, and has had no answer yet."""
         self.is_silent = False
+        self.tries = 0
+        """Questions since the last answer."""
         self._open_since = math.inf
         """When the oldest question that has no answer was sent."""
-        self._asked_at = self._searched_at = -math.inf
+        self.asked_at = self._searched_at = -math.inf
         self._measured: float | None = None
 
     @property
@@ -68,12 +70,10 @@ class Exchange:
         return max(self._measured or 0.0, now - self._open_since)
 
     def on_echo(self, sent_at: float, now: float) -> None:
-        if sent_at <= self.echo:
-            return
-        self.echo, self.is_silent = sent_at, False
+        self.echo, self.is_silent, self.tries = sent_at, False, 0
         if self._open_since <= sent_at or self._measured is None:
             self._measured = now - sent_at
-        if self._asked_at <= sent_at:
+        if self.asked_at <= sent_at:
             self._open_since = math.inf
         elif self._open_since <= sent_at:
             self._open_since = sent_at
@@ -82,18 +82,16 @@ class Exchange:
         pause = self._pause(need, now)
         if need.crossings:
             pause = min(pause, max(_STEADY, _PER_CROSSING * need.crossings, self._round_trip / 4))
-        return pause < math.inf and now - self._asked_at >= pause
+        return pause < math.inf and now - self.asked_at >= pause
 
-    def on_sent(self, is_question: bool, now: float) -> int:
-        """Note a packet that is sent now, and return how far it should search for a route."""
-        self.is_owed = False
-        if not is_question:
-            return 0
-        self._open_since, self._asked_at = min(self._open_since, now), now
+    def on_question(self, may_search: bool, now: float) -> int:
+        """Note a question that is sent now, and return how far it should search for a route."""
+        self._open_since, self.asked_at = min(self._open_since, now), now
+        self.tries += 1
         unheard = now - max(self.heard_at, self._open_since + self._round_trip)
         least, most = _SEARCH_PAUSES
         pause = min(max((unheard - SILENT_AFTER) / 2, least), most)
-        if unheard < _SEARCH_AFTER or now - self._searched_at < pause:
+        if not may_search or unheard < _SEARCH_AFTER or now - self._searched_at < pause:
             return 0
         self._searched_at = now
         return min(int(unheard**2 / 2), _LONGEST_SEARCH)

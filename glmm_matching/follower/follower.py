@@ -59,11 +59,12 @@ class Follower:
         fleet: Iterable[str] = (),
         later: Later = planner.later,
         seed: int = 0,
+        bandwidth: float = math.inf,
     ) -> None:
         radius = config.radius
         self._name, self._radius, self._speed = name, radius, config.speed / radius
         self._longest_claim = max(REACH, 2.5 * self._speed)
-        self.traffic = Traffic(name, radius, self._speed, fleet, seed)
+        self.traffic = Traffic(name, radius, self._speed, fleet, seed, bandwidth)
         self._walls, self._global_path = Walls(grid, radius), GlobalPath(grid, radius, later)
         self._track = Track(self._speed, config.tolerance / radius / 5)
         self._right_of_way = RightOfWay(

@@ -100,6 +100,7 @@ class RightOfWay:
             self.replan()
             costmap = self._costmap(others)
         if self._dodge:
+            self.traffic.watched.add(self._dodge.pusher)
             self._make_room(now, here, costmap, self._dodge, is_stalled)
         self._claim(now, here, costmap, round(reach / STEP) + 1)
 

@@ -31,14 +31,17 @@ class Transmission(NamedTuple):
 class Router:
     """One follower's neighbours, its next hop to each robot, and the packets that it is to send."""
 
-    def __init__(self, name: str, chance: random.Random) -> None:
+    def __init__(self, name: str, chance: random.Random, listed: int) -> None:
+        """The `listed` robots are asked at the start anyway, and need no beacon yet."""
         self._name, self._chance = name, chance
+        self._spread = max(_FIRST_PAUSE, 0.4 * listed)
+        """Seconds over which the beacons are spread that the same news sets off."""
         self.next_hops: dict[str, str] = {}
         self._known: set[str] = set()
         self._newest: dict[str, int] = {}
         self._heard_at: dict[str, float] = {}
         """When each robot was last heard directly."""
-        self._pause, self._beacon_at = _FIRST_PAUSE, -math.inf
+        self._pause, self._beacon_at = _FIRST_PAUSE, math.inf if listed else -math.inf
         self._outbox: list[Transmission] = []
 
     def hear(self, packet: NoticePacket, here: Place | None, now: float) -> None:
@@ -79,6 +82,7 @@ class Router:
             self.next_hops.pop(name, None)
 
     def is_beacon_due(self, now: float) -> bool:
+        self._beacon_at = min(self._beacon_at, now + 1.2 * self._full_pause)
         return now >= self._beacon_at
 
     def send_beacon(self, packet: NoticePacket, now: float) -> None:
@@ -103,8 +107,7 @@ class Router:
             return
         if name not in self._known:
             self._known.add(name)
-            self._pause, self._beacon_at = (
-                5 * _FIRST_PAUSE,
-                min(self._beacon_at, now + _FIRST_PAUSE),
-            )
+            self._pause = 5 * _FIRST_PAUSE
+            if self._beacon_at > now + self._spread:
+                self._beacon_at = now + self._spread * self._chance.uniform(0.2, 1)
         self.next_hops[name] = hop

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from glmm_matching.follower.exchange import SILENT_AFTER, Exchange, Need
 from glmm_matching.follower.notice import SEQUENCES, Notice, NoticePacket, Place, is_newer
 from glmm_matching.follower.other_robot import OtherRobot, Rank
+from glmm_matching.follower.pacer import Pacer
 from glmm_matching.follower.router import Router
 from glmm_matching.model.limits import MAX_ROBOTS
 
@@ -26,12 +27,19 @@ class Traffic:
     """The other robots, as one follower knows them."""
 
     def __init__(
-        self, name: str, radius: float, speed: float, fleet: Iterable[str], seed: int
+        self,
+        name: str,
+        radius: float,
+        speed: float,
+        fleet: Iterable[str],
+        seed: int,
+        bandwidth: float,
     ) -> None:
         self._name, self._radius, self._speed = name, radius, speed
         self._fleet = [other for other in fleet if other != name]
         chance = random.Random(f"{seed}/{name}")
-        self.router = Router(name, chance)
+        self.router = Router(name, chance, len(self._fleet))
+        self._pacer = Pacer(bandwidth)
         self._sequence = chance.randrange(SEQUENCES)
         self._sent_at: dict[int, float] = {}
         """The times of our latest notices, by sequence number."""
@@ -58,7 +66,9 @@ class Traffic:
         elif notice.sequence != exchange.sequence:
             return
         exchange.is_owed |= packet.wants_answer
-        if packet.echo is not None and packet.echo in self._sent_at:
+        if packet.echo is not None and self._sent_at.get(packet.echo, -math.inf) > exchange.echo:
+            if exchange.tries and not exchange.is_silent:
+                self._pacer.on_answer(exchange.tries)
             exchange.on_echo(self._sent_at[packet.echo], now)
 
     def see(self, name: str, place: Place, age: float, now: float) -> None:
@@ -122,7 +132,7 @@ class Traffic:
     ) -> None:
         """Hand the router a notice for each robot that needs one. See `Need` for the arguments."""
         self._here = route[0].real * self._radius, route[0].imag * self._radius
-        questions = self._questions(route, claimed_at, is_resting, now)
+        questions = self._ask(self._to_ask(route, claimed_at, is_resting, now), now)
         due = [name for name, e in self._exchanges.items() if e.is_owed or name in questions]
         if not (due or self.router.is_beacon_due(now)):
             return
@@ -133,20 +143,32 @@ class Traffic:
         if self.router.is_beacon_due(now):
             self.router.send_beacon(NoticePacket(notice), now)
         for name in due:
-            exchange, is_question = self._exchanges[name], name in questions
-            search = exchange.on_sent(is_question, now)
-            packet = NoticePacket(notice, name, exchange.sequence, is_question, search)
+            exchange = self._exchanges[name]
+            exchange.is_owed, search = False, questions.get(name, 0)
+            packet = NoticePacket(notice, name, exchange.sequence, name in questions, search)
             self.router.send(packet, now)
 
-    def _questions(
+    def _ask(self, names: list[str], now: float) -> dict[str, int]:
+        """Return those that the channel has room for, each with the length of its search."""
+        self._pacer.fill(len(self.router.next_hops) + 1, now)
+        questions = {}
+        for name in sorted(names, key=lambda name: self._exchanges[name].asked_at):
+            # To a robot that is away, DDS sends nothing.
+            is_free = name not in self.router.next_hops
+            if self._pacer.may_ask or is_free:
+                questions[name] = self._exchanges[name].on_question(self._pacer.may_ask, now)
+                if questions[name] or not is_free:
+                    self._pacer.on_question(questions[name])
+        return questions
+
+    def _to_ask(
         self, route: list[complex], claimed_at: float, is_resting: bool, now: float
-    ) -> set[str]:
-        """Return the robots that are to be asked now."""
+    ) -> list[str]:
         crossing = set() if is_resting else {other.name for other in self.crossing(route)}
         watched: set[str] = set()
         if claimed_at == -math.inf and not is_resting:
             watched = {other.name for other in self.within(route[0], _WATCHED)} | self.watched
-        questions = set()
+        names = []
         for name, exchange in self._exchanges.items():
             need = Need(
                 is_resting,
@@ -157,8 +179,8 @@ class Traffic:
                 name in self.router.next_hops,
             )
             if exchange.is_question_due(need, now):
-                questions.add(name)
-        return questions
+                names.append(name)
+        return names
 
     def _near(self, here: complex, now: float) -> list[Exchange]:
         return [
@@ -173,6 +195,8 @@ class Traffic:
         return (abs(other.position - here) - 3) / self._speed - _BRAKING if other else 0.0
 
     def _has_timed_out(self, name: str, exchange: Exchange, now: float) -> bool:
+        if exchange.tries < self._pacer.conclusive_tries:
+            return False
         if exchange.sequence is None:
             patience = GONE_AFTER if name in self.router.next_hops else 2 * SILENT_AFTER
             return now - exchange.known_at > patience
@@ -180,7 +204,8 @@ class Traffic:
         is_alone = self._heard_at < exchange.answer_due_at
         patience = SILENT_AFTER
         if self.others[name].is_under_way:
-            patience = GONE_AFTER if is_alone else 2 * SILENT_AFTER
+            is_heard = now - exchange.heard_at < 2 * SILENT_AFTER
+            patience = GONE_AFTER if is_alone or is_heard else 2 * SILENT_AFTER
         return now - exchange.answer_due_at > patience
 
     def _has_room_for(self, name: str) -> bool:

@@ -43,15 +43,16 @@ class DrivingSim:
         grid: Grid | None = None,
     ) -> None:
         self.poses, self._config, self._grid = dict(poses), config, grid
-        seed = network.seed if network else 0
+        network = network or Network()
         self.followers = {
-            name: Follower(name, config, grid, poses, _at_once, seed) for name in poses
+            name: Follower(name, config, grid, poses, _at_once, network.seed, network.bandwidth)
+            for name in poses
         }
         """Delete one to switch its robot off."""
-        self.inboxes = {name: Inbox(network or Network(), name) for name in poses}
+        self.inboxes = {name: Inbox(network, name) for name in poses}
         self.cut: set[frozenset[str]] = set()
         """Pairs of robots that do not reach each other."""
-        self.channel = Channel(network or Network())
+        self.channel = Channel(network)
         self.time = 0.0
         self.is_at_rest = False
         self.least_gap = math.inf

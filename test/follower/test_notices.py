@@ -1,14 +1,17 @@
 """What followers send each other: its form, its routes and how much of it there is."""
 
+import math
 import random
 from dataclasses import replace
 from itertools import combinations
 
 import pytest
-from drives import RADIO, assert_arrive, sim_with, step, target
+from drives import RADIO, assert_arrive, finish, sim_with, step, target
 
+from benchmarks.driving_cases import formation_change
 from glmm_matching.errors import BadMessageError
 from glmm_matching.follower.notice import Notice, NoticePacket, decode, encode, is_newer
+from glmm_matching.model.goal import Stage
 from glmm_matching.model.scenario import Network
 
 NOTICE = Notice(
@@ -93,6 +96,16 @@ def test_six_robots_leave_most_of_a_narrow_channel_free():
     sim = sim_with(starts, goals, network=replace(RADIO, bandwidth=250e3))
     assert_arrive(sim, goals)
     assert 8 * sim.channel.bytes / sim.time < 250e3 / 5
+
+
+@pytest.mark.parametrize("is_known", [True, False])
+def test_a_crowd_on_a_full_channel_slows_down_and_keeps_apart(is_known):
+    case = formation_change(1)
+    network = replace(case.network, bandwidth=100e3 if is_known else math.inf)
+    sim = replace(case, network=network).sim()
+    sim.channel.bandwidth = 100e3
+    assert set(finish(sim).values()) == {Stage.ARRIVED}
+    assert 8 * sim.channel.bytes / sim.time < (40e3 if is_known else 110e3)
 
 
 def test_a_fleet_at_rest_sends_only_beacons_and_sets_off_safely_again():

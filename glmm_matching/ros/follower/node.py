@@ -69,7 +69,14 @@ class FollowerNode(FleetNode):
     def reset(self) -> None:
         settings, name = self._settings, self._robot.name
         config = FollowerConfig(settings.radius, settings.speed, settings.tolerance)
-        self._follower = Follower(name, config, self._grid, settings.followers, seed=new_boot())
+        self._follower = Follower(
+            name,
+            config,
+            self._grid,
+            settings.followers,
+            seed=new_boot(),
+            bandwidth=settings.bandwidth,
+        )
         self._inbox = Inbox(settings.radio, name)
         self._source.forget()
         self._mux = GoalMux(name, machine=settings.machine)

@@ -32,6 +32,9 @@ class FollowerSettings(RobotSettings):
     map: str = parameter("", "A Nav2 map file, whose walls to keep clear of.")
     followers: Names = parameter((), "The robots with followers, to hear from before setting off.")
     watch_poses: bool = parameter(True, "Keep clear of robots that only share their poses.")
+    bandwidth: float = parameter(
+        math.inf, "The radio's bits a second. Followers keep to about a third.", (1, math.inf)
+    )
     delay: Numbers = parameter((), "To simulate a radio: the least and most delay.", _DELAY)
     jitter: float = parameter(0.0, "Up to this many seconds more, for each message.", _DELAY)
     loss: float = parameter(0.0, "The share of other robots' messages to drop.", (0, 1))
@@ -62,6 +65,7 @@ def follower_settings(scenario: Scenario, robot: RobotSpec, relayed: bool) -> Fo
         map=scenario.map,
         followers=followers,
         watch_poses=len(followers) < len(scenario.robots),
+        bandwidth=scenario.network.bandwidth,
         delay=radio.delay if radio.delay[1] else (),
         jitter=radio.jitter,
         loss=radio.loss,

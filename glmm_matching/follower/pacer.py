@@ -1,0 +1,48 @@
+"""Keeps a follower's questions within what the channel carries."""
+
+import math
+
+_PACKET_BITS = 8 * 260
+"""Of a usual packet, with the headers of DDS."""
+_SHARE = 0.3
+"""Of a known bandwidth, for all followers' questions and answers."""
+_FREE_RATE = 1.5
+"""Questions a second that may be sent whether or not any is answered."""
+_EARNED = 1.5
+"""Questions that each answer allows. So they dwindle only if over a third go unanswered."""
+_MEMORY = 0.85
+_DOUBT = 1e-4
+
+
+class Pacer:
+    """Two token buckets for questions: one fills with answers, and one with the bandwidth."""
+
+    def __init__(self, bandwidth: float) -> None:
+        self._bandwidth = bandwidth
+        self._earned = self._allotted = math.inf
+        self._filled_at = -math.inf
+        self._tries = 1.25
+        """The mean number of questions for one answer."""
+
+    @property
+    def may_ask(self) -> bool:
+        return min(self._earned, self._allotted) > 0
+
+    @property
+    def conclusive_tries(self) -> float:
+        """How many questions in a row are too many to have been lost by chance."""
+        return math.log(_DOUBT) / math.log(min(max(1 - 1 / self._tries, 0.2), 0.85))
+
+    def fill(self, robots: int, now: float) -> None:
+        seconds, self._filled_at = min(max(now - self._filled_at, 1e-3), 60), now
+        rate = _SHARE * self._bandwidth / (2 * _PACKET_BITS * robots)
+        self._earned = min(self._earned + _FREE_RATE * seconds, 2 * robots)
+        self._allotted = min(self._allotted + rate * seconds, robots)
+
+    def on_question(self, searched: int) -> None:
+        self._earned -= 1 + searched / 2
+        self._allotted -= 1 + searched / 2
+
+    def on_answer(self, tries: int) -> None:
+        self._earned += _EARNED
+        self._tries += (1 - _MEMORY) * (tries - self._tries)
