@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from itertools import combinations
-from types import SimpleNamespace
 
 from decision_oracle import DecisionOracle
 
@@ -15,7 +14,7 @@ from glmm_matching.protocol.state import FleetState
 class Oracle:
     def __init__(self, fleet):
         self.fleet = fleet
-        self.decisions = DecisionOracle(SimpleNamespace(scenario=fleet.scenario, robots={}))
+        self.decisions = DecisionOracle(fleet)
         self.committed = FleetState()
         self.tips = {}
         """The newest committed version of each history."""
@@ -29,22 +28,20 @@ class Oracle:
     def watch(self, machine):
         """Look at each row that a machine works out, and each entry that it writes or commits."""
         if robot := self.fleet.robots.get(machine):
-            self._watch_rows(machine, robot)
+            self._watch_rows(robot.worker)
         if matcher := self.fleet.matchers.get(machine):
             self._watch_log(matcher._server)
 
-    def _watch_rows(self, machine, robot):
-        step, fleet, view = robot.worker.step, self.fleet, self.decisions.fleet
+    def _watch_rows(self, worker):
+        step = worker.step
 
         def step_and_check(*arguments):
-            waves = step(*arguments)
-            # A second machine is checked as the robot whose name it has.
-            view.scenario, view.robots = fleet.scenario, {robot.name: robot}
-            view.positions = {robot.name: fleet.positions[machine]}
-            self.decisions.after_event()
+            row, waves = worker.bidder.row, step(*arguments)
+            if worker.bidder.row is not row:
+                self.decisions.after_event()
             return waves
 
-        robot.worker.step = step_and_check
+        worker.step = step_and_check
 
     def _watch_log(self, server):
         log, propose, commit = server._log, server.propose, server._log.commit
