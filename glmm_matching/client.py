@@ -1,5 +1,6 @@
 """Sending targets to a running fleet from Python, and waiting for them."""
 
+import atexit
 import logging
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -47,8 +48,10 @@ class FleetClient:
             self._connection = FleetConnection(node.context if node else self._own_context, topics)
         self._view = self._connection.view
         self._connection.start()
+        atexit.register(self.close)  # a thread that is inside DDS would crash the program's exit
 
     def close(self) -> None:
+        atexit.unregister(self.close)
         self._connection.close()
         if self._own_context:
             self._own_context.try_shutdown()

@@ -1,6 +1,7 @@
 """How the commands for a running fleet reach it."""
 
 import json
+import signal
 import sys
 from argparse import Namespace
 from collections.abc import Iterator, Mapping
@@ -14,6 +15,7 @@ from glmm_matching.parsing.value import Value
 from glmm_matching.scenario import ros_names
 
 NOT_DONE = 1
+_SIGNALS = signal.SIGINT, signal.SIGTERM
 
 
 @contextmanager
@@ -21,8 +23,14 @@ def connect(options: Namespace) -> Iterator[FleetClient]:
     """Open a client by the flags `--prefix` and `--timeout`."""
     prefix = ros_names.namespace(Value(options.prefix, "--prefix"))
     timeout = Value(options.timeout, "--timeout").positive("the time-out", MAX_SECONDS, units.TIME)
-    with FleetClient(prefix, timeout=timeout) as fleet:
-        yield fleet
+    # Either signal ends a wait, and lets DDS tidy up.
+    before = {n: signal.signal(n, signal.default_int_handler) for n in _SIGNALS}
+    try:
+        with FleetClient(prefix, timeout=timeout) as fleet:
+            yield fleet
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def wait_for_end(

@@ -73,7 +73,7 @@ class FleetGoal:
         if self._add.rejection is not None:
             return GoalResult(GoalEnd.REJECTED, self._add.rejection)
         if not self._add.is_accepted:
-            return None  # the fleet may still take it, so the goal is not over
+            return self._await_answer(now, is_reachable=send is not None)
         self._watch = watch = self._watch or self._view.watch(self.name)
         if watch and (outcome := watch.outcome):
             watch.is_owed = False
@@ -100,8 +100,16 @@ class FleetGoal:
             send(self._add)
         except InputError as error:
             return GoalResult(GoalEnd.UNANSWERED, str(error))
-        self._is_sent = True
+        self._is_sent, self._started_at = True, now
         return None
+
+    def _await_answer(self, now: float, is_reachable: bool) -> GoalResult | None:
+        """A fleet in which no matcher acts keeps the edit, and may take it at any time."""
+        if not (is_reachable and self._view.status and self._view.status.acting):
+            self._started_at = now
+        if now - self._started_at <= PATIENCE:
+            return None
+        return GoalResult(GoalEnd.UNANSWERED, f"the fleet has not confirmed the target {self.name}")
 
     def _follow(self, now: float) -> None:
         status = self._view.status

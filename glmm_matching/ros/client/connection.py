@@ -25,6 +25,8 @@ from glmm_matching.ros.common.topics import Topics
 
 _SETTLING = 0.5
 """Seconds for the fleet to find this node in turn. What is sent sooner may be lost."""
+_COMPARING = 2.5
+"""Seconds in which each of several publishers sends its status, which may be another fleet's."""
 _POLL = 0.1
 
 
@@ -109,7 +111,7 @@ class FleetConnection:
         is_heard = self.live_status() and listening & speaking
         is_heard = is_heard and self._edits.get_subscription_count()
         self._heard_since = min(self._heard_since, now) if is_heard else float("inf")
-        return now - self._heard_since >= _SETTLING
+        return now - self._heard_since >= (_SETTLING if len(speaking) < 2 else _COMPARING)
 
     def require_one_fleet(self) -> None:
         fleets, topic = self.view.fleets(time.monotonic()), self.topics.of("status")

@@ -1,7 +1,7 @@
 """An action's goal as a target of the fleet. It needs no ROS."""
 
 import pytest
-from heard import Heard
+from heard import BOX, Heard
 
 from glmm_matching.model.target import Stop
 from glmm_matching.ros.actions.error_codes import navigation_code, waypoints_code
@@ -68,3 +68,23 @@ def test_with_no_fleet_a_goal_times_out():
     assert goal.step(19, None, "no fleet answers") is None
     result = goal.step(21, None, "no fleet answers")
     assert (navigation_code(result), result.reason) == (9003, "no fleet answers")
+
+
+def test_an_unconfirmed_goal_waits_for_a_matcher_but_not_for_ever():
+    driven = Driven()
+    driven.step()
+    driven.view.tell(after=100, acting=False)
+    assert driven.step() is None
+    driven.view.tell(after=21)
+    assert driven.step().end is GoalEnd.UNANSWERED
+
+
+def test_a_goal_that_is_closed_to_all_is_removed_and_has_no_path():
+    driven = Driven()
+    driven.accept()
+    for _ in range(2):
+        driven.view.tell(after=6, targets=(BOX,), closed=("box",))
+        assert driven.step() is None
+    assert driven.sent[-1].edit.remove == ("box",)
+    driven.view.event("removed")
+    assert navigation_code(driven.step()) == 208
