@@ -4,7 +4,7 @@ from setuptools import find_packages, setup
 
 PACKAGE = "glmm_matching"
 FLEET_NODES = ["agent", "matcher", "goal_publisher", "follower", "monitor", "actions"]
-SIMULATION_NODES = ["relay", "simulator", "pads", "watchdog"]
+SIMULATION_NODES = ["relay", "simulator", "battery", "pads", "watchdog"]
 PROGRAMS = [*FLEET_NODES, *SIMULATION_NODES, "nodes"]
 
 setup(

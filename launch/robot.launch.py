@@ -13,7 +13,8 @@ from glmm_matching.ros.bringup.processes import robot_processes
 def build(given: arguments.LaunchArguments) -> list[Any]:
     scenario = given.wired_for(given.arguments["simulator"])
     robot = find_robot(scenario, given.arguments["robot"])
-    nodes = robot_nodes(scenario, robot, given.is_on("relay"), given.storage)
+    is_simulated = given.arguments["simulator"] != "none"
+    nodes = robot_nodes(scenario, robot, given.is_on("relay"), given.storage, is_simulated)
     return launching.started(given, robot_processes(nodes))
 
 

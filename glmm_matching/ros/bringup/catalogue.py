@@ -11,6 +11,7 @@ NODE_CLASSES = {
     "goal_publisher": "goal_publisher.node.GoalPublisherNode",
     "follower": "follower.node.FollowerNode",
     "simulator": "simulator.node.SimulatorNode",
+    "battery": "battery.node.BatteryNode",
     "pads": "pads.node.PadsNode",
     "watchdog": "watchdog.node.WatchdogNode",
     "monitor": "monitor.node.MonitorNode",

@@ -1,5 +1,6 @@
 """From a scenario to its list of nodes. Launch files, `run` and the tests all start these."""
 
+import math
 import secrets
 from dataclasses import replace
 from typing import Any
@@ -10,7 +11,9 @@ from glmm_matching.model.scenario import RobotSpec, Scenario
 from glmm_matching.protocol.messages import STATION
 from glmm_matching.ros.actions.settings import actions_settings
 from glmm_matching.ros.agent.settings import agent_settings
+from glmm_matching.ros.battery.settings import battery_settings
 from glmm_matching.ros.bringup.spec import NodeSpec as NodeSpec
+from glmm_matching.ros.common.settings import FleetSettings
 from glmm_matching.ros.follower.settings import follower_settings
 from glmm_matching.ros.goal_publisher.settings import goal_publisher_settings
 from glmm_matching.ros.matcher.settings import matcher_settings
@@ -26,29 +29,38 @@ def fleet_nodes(scenario: Scenario, storage: str = "") -> list[NodeSpec]:
     scenario = simulated(scenario, stretch=True)
     nodes = station_nodes(scenario, True, storage)
     for robot in scenario.robots:
-        nodes += robot_nodes(scenario, robot, True, storage)
+        nodes += robot_nodes(scenario, robot, True, storage, is_simulated=True)
     return nodes + simulator_nodes(scenario)
 
 
 def robot_nodes(
-    scenario: Scenario, robot: RobotSpec, relayed: bool = False, storage: str = ""
+    scenario: Scenario,
+    robot: RobotSpec,
+    relayed: bool = False,
+    storage: str = "",
+    is_simulated: bool = False,
 ) -> list[NodeSpec]:
-    """Return what runs on one robot. Only if `relayed` are the scenario's radio faults added."""
+    """Return what runs on one robot. Only if `relayed` are the scenario's radio faults added.
+
+    A simulated robot does its own `work`, and has a battery if the scenario gives its runtime.
+    """
     own = robot.namespace
     nodes = [
         NodeSpec("agent", own, agent_settings(scenario, robot, relayed, storage)),
-        NodeSpec("goal_publisher", own, goal_publisher_settings(scenario, robot)),
+        NodeSpec("goal_publisher", own, goal_publisher_settings(scenario, robot, relayed)),
     ]
     if scenario.network.matcher_link == "edges":
         settings = matcher_settings(scenario, False, robot.name, storage)
         nodes.append(NodeSpec("matcher", own, settings))
     if robot.wiring.follower:
         nodes.append(NodeSpec("follower", own, follower_settings(scenario, robot, relayed)))
+    if is_simulated and robot.wiring.battery_topic and scenario.battery.runtime < math.inf:
+        nodes.append(NodeSpec("battery", own, battery_settings(scenario, robot)))
     if relayed:
         senders = scenario.network.neighbours(robot.name)
         senders += [STATION] if _is_matcher_relayed(scenario) else []
         nodes += relay_nodes(scenario, own, [(name, robot.name) for name in senders])
-    return _on_one_machine(nodes)
+    return _with(nodes, machine=_new_machine(), simulate_work=is_simulated)
 
 
 def problem_nodes(scenario: Scenario, path: str) -> list[NodeSpec]:
@@ -78,7 +90,7 @@ def station_nodes(scenario: Scenario, relayed: bool = False, storage: str = "") 
         NodeSpec("actions", namespace, actions_settings(scenario)),
         *relay_nodes(scenario, namespace, reports),
     ]
-    return _on_one_machine(nodes)
+    return _with(nodes, machine=_new_machine())
 
 
 def simulator_nodes(scenario: Scenario, publish_clock: bool = False) -> list[NodeSpec]:
@@ -102,15 +114,18 @@ def find_robot(scenario: Scenario, name: str) -> RobotSpec:
     raise InputError(f"{scenario.source}: has no robot '{name}'; {suggestion(name, known)}")
 
 
-def _on_one_machine(nodes: list[NodeSpec]) -> list[NodeSpec]:
-    """Give the nodes a new number, which tells them from another machine's of the same names."""
-    machine: dict[str, Any] = {"machine": 1 + secrets.randbelow(MAX_SEED)}
-    return [
-        replace(node, settings=replace(node.settings, **machine))
-        if hasattr(node.settings, "machine")
-        else node
-        for node in nodes
-    ]
+def _new_machine() -> int:
+    """Return a number that tells a machine's nodes from another's of the same names."""
+    return 1 + secrets.randbelow(MAX_SEED)
+
+
+def _with(nodes: list[NodeSpec], **parameters: Any) -> list[NodeSpec]:
+    """Set each parameter on the nodes that have it."""
+
+    def changed(settings: FleetSettings) -> FleetSettings:
+        return replace(settings, **{k: v for k, v in parameters.items() if hasattr(settings, k)})
+
+    return [replace(node, settings=changed(node.settings)) for node in nodes]
 
 
 def _is_matcher_relayed(scenario: Scenario) -> bool:

@@ -79,8 +79,10 @@ def gazebo_process(scenario: Scenario) -> Process:
 
 
 def fleet_processes(scenario: Scenario, storage: str = "") -> list[Process]:
-    """Return the station and every robot, on the scenario's radio."""
+    """Return the station and every robot, simulated, on the scenario's radio."""
     nodes = [
-        node for robot in scenario.robots for node in robot_nodes(scenario, robot, True, storage)
+        node
+        for robot in scenario.robots
+        for node in robot_nodes(scenario, robot, True, storage, is_simulated=True)
     ]
     return [station_process(scenario, True, storage), *robot_processes(nodes)]

@@ -46,7 +46,7 @@ def simulated(scenario: Scenario, stretch: bool) -> Scenario:
 
 
 def _wired(robot: RobotSpec) -> Wiring:
-    """A simulator has no planner and no battery, so the user's own keep their topics."""
+    """The planner's and the battery's topics stay, since the user may publish on them."""
     own = robot.wiring
     return Wiring(
         cost_topic=own.cost_topic, battery_topic=own.battery_topic, follower=bool(robot.position)

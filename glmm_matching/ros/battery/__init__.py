@@ -1,0 +1,1 @@
+"""The battery node, which stands in for a simulated robot's battery."""
