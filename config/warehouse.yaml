@@ -1,4 +1,4 @@
-# A short shift in a warehouse, with no base station. Goods come in on the left, are stored in
+# An endless shift in a warehouse, with no base station. Goods come in on the left, are stored in
 # the racks, and go out on the right. In a simulation, `work` succeeds by itself.
 version: 1
 name: warehouse
@@ -24,24 +24,27 @@ robots:
     capabilities: [scanner]
     home: [10.0, 0.8]
 targets:
-  # Only a robot with a lift can move a pallet.
+  # Only a robot with a lift can move a pallet. The next one comes 15 s after each is done.
   - name: pallet1
     position: [0.9, 2.6]
     dwell: 2
     work: load
     requires: [lift]
+    repeat: 15
     then: [{position: [4.6, 4.6], heading: 1.57, dwell: 2, work: unload}]
   - name: pallet2
     position: [0.9, 5.6]
     dwell: 2
     work: load
     requires: [lift]
+    repeat: 15
     then: [{position: [9.0, 6.6], heading: -1.57, dwell: 2, work: unload}]
   - name: pallet3
     position: [8.6, 3.9]
     dwell: 2
     work: load
     requires: [lift]
+    repeat: 15
     then: [{position: [13.1, 5.6], heading: 0, dwell: 2, work: unload}]
   # An order is picked at two racks, and only by the cart.
   - name: order
@@ -49,6 +52,7 @@ targets:
     dwell: 2
     work: pick
     robots: [cart]
+    repeat: 15
     then:
       - {position: [10.4, 4.6], dwell: 2, work: pick}
       - {position: [13.1, 2.6], heading: 0, dwell: 2, work: unload}
@@ -60,13 +64,13 @@ targets:
     priority: 1
     after: 20
     then: [{position: [13.1, 7.0], heading: 0, dwell: 2, work: unload}]
-  # The stock is counted again and again.
+  # The stock is counted by the robot that has a scanner.
   - name: count
     position: [3.4, 6.6]
     dwell: 4
     work: scan
     requires: [scanner]
-    repeat: 120
+    repeat: 45
 network:
   matcher_link: edges
   delay: [0.05, 0.1]
@@ -75,7 +79,8 @@ network:
   bandwidth: 2e6
   mtu: 1400
   return_to_contact: true
-battery: {low: 0.2, charged: 0.9}
+# Simulated batteries last three minutes here, so that the robots are soon seen to charge.
+battery: {low: 0.2, charged: 0.9, runtime: 180, recharge: 40}
 ros:
   battery_topic: battery_state
 drive:
