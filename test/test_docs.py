@@ -1,5 +1,6 @@
 """The docs' examples run, their links lead somewhere, and their tables are current."""
 
+import ast
 import re
 import runpy
 from pathlib import Path
@@ -23,6 +24,7 @@ def examples(language):
     return [
         pytest.param(text, id=f"{page.stem} {number}")
         for page in PAGES
+        if page.stem != "tutorial"  # its files belong together, so it has a test of its own
         for number, text in enumerate(re.findall(rf"```{language}\n(.*?)```", read(page), re.S), 1)
     ]
 
@@ -31,6 +33,13 @@ def examples(language):
 def test_python_examples_hold_their_own_assertions(code):
     assert "assert " in code
     exec(code, {})
+
+
+@pytest.mark.parametrize("code", examples("py"))
+def test_examples_that_need_a_fleet_import_what_exists(code):
+    pytest.importorskip("rclpy", reason="needs ROS 2")
+    imports = [line for line in ast.parse(code).body if isinstance(line, ast.ImportFrom)]
+    exec(compile(ast.Module(imports, []), "example", "exec"), {})
 
 
 @pytest.mark.parametrize(
