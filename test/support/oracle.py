@@ -36,9 +36,8 @@ class Oracle:
         step = worker.step
 
         def step_and_check(*arguments):
-            row, waves = worker.bidder.row, step(*arguments)
-            if worker.bidder.row is not row:
-                self.decisions.after_event()
+            waves = step(*arguments)
+            self.decisions.after_event()
             return waves
 
         worker.step = step_and_check
