@@ -29,11 +29,9 @@ LAYERS = [
     "sim",
     "plots",
     "paper",
-    "ros ros.dds",
+    "ros.__init__ ros.dds",
     "ros.common",
-    "ros.agent ros.matcher ros.relay ros.goal_publisher ros.follower ros.simulator",
-    "ros.client",
-    "ros.actions ros.monitor ros.pads ros.watchdog",
+    "ros",  # the nodes, each in a folder of its own
     "ros.gazebo",
     "ros.bringup",
     "ros.executables ros.__main__",
@@ -83,6 +81,11 @@ def rank(module):
     return known[0]
 
 
+def classes():
+    for module, tree in MODULES.items():
+        yield from ((module, node) for node in ast.walk(tree) if isinstance(node, ast.ClassDef))
+
+
 def test_imports_point_one_way():
     upward = [(m, other) for m in MODULES for other in own_imports(m) if rank(other) > rank(m)]
     assert upward == []
@@ -102,5 +105,9 @@ def test_nothing_below_ros_imports_ros():
             ("_msgs", "_srvs", "_interfaces")
         )
 
-    below = [module for module in MODULES if rank(module) < RANKS["ros"]]
+    below = [module for module in MODULES if rank(module) < RANKS["ros.__init__"]]
     assert [(m, name) for m in below for name in imported_names(m) if is_ros(name)] == []
+
+
+def test_every_class_says_what_it_is():
+    assert [f"{m}.{node.name}" for m, node in classes() if not ast.get_docstring(node)] == []
