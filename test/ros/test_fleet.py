@@ -80,6 +80,8 @@ def test_two_fleets_share_a_network(rig):
 def test_diagnostics_tell_of_edges_and_count_bad_messages(rig):
     started(rig, on_a_map(*RIVALS, network=RADIO))
     diagnostics = rig.record_diagnostics()
+    # Waves are rare once the fleet has decided, so their rate is looked at first.
+    rig.wait(lambda: float(diagnostics.get("glmm: r3", {}).get("r1 rate (Hz)", 0)) > 0)
     for data in ([2.0] * 9, [1.0], [1.0, 1.0, 1.0, 1.0, 0.0, 0.0, 1.0, math.nan]):
         rig.repeat("/glmm/waves/r1/r2/delayed", Float64MultiArray(data=data))
         reason = {9: "version", 1: "length", 8: "value"}[len(data)]
@@ -90,7 +92,6 @@ def test_diagnostics_tell_of_edges_and_count_bad_messages(rig):
 
     robot = diagnostics["glmm: r3"]
     assert float(diagnostics["glmm: matcher"]["gap"]) < 0.1
-    assert float(robot["r1 rate (Hz)"]) > 0
     assert float(robot["r1 delay (s)"]) >= 0.2
     assert {"pose age (s)", "r1 loss", "r1 age (s)"} <= robot.keys()
 

@@ -53,9 +53,16 @@ class ConvexMode:
         self._solver = LocalSolver(
             self._name, neighbours, self._problem, self._gains, self._tolerance
         )
-        self.links = Edges(neighbours, new_boot())
-        self._agent = ConvexAgent(self._solver, self.links, self._settings.period)
-        self._announce()
+        self.edges = Edges(neighbours, new_boot())
+        self._agent = ConvexAgent(self._solver, self.edges, self._settings.period)
+        self._publish_status()
+
+    def stop(self) -> None:
+        """It has nothing to close."""
+
+    def added_edges(self, now: float) -> dict[str, str]:
+        """Its graph is fixed."""
+        return {}
 
     @property
     def waiting(self) -> str:
@@ -69,18 +76,18 @@ class ConvexMode:
 
     def tick(self, now: float) -> dict[str, Wave]:
         waves = self._agent.tick(now)
-        has_changed = self._solver.status is not self._announced
+        has_changed = self._solver.status is not self._published
         if has_changed or self._agent.is_working(now):
             self._estimates.publish(Float64MultiArray(data=self._solver.x.tolist()))
         if has_changed:
-            self._announce()
+            self._publish_status()
         return waves
 
     def on_wave(self, neighbour: str, wave: Wave, now: float) -> None:
         self._agent.receive(neighbour, wave, now)
 
-    def _announce(self) -> None:
-        self._announced = status = self._solver.status
+    def _publish_status(self) -> None:
+        self._published = status = self._solver.status
         self._converged.publish(Bool(data=status is Status.CONVERGED))
         if status is Status.CONVERGED:
             self._logger.info(f"converged at z = {self._solver.x.tolist()}")

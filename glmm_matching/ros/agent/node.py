@@ -1,18 +1,13 @@
 """The agent node: one robot's dynamics on its own timer, and its edges as topics."""
 
-from array import array
-from functools import partial
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
-from std_msgs.msg import Float64MultiArray
 
-from glmm_matching.errors import BadMessageError
-from glmm_matching.network.wave import Wave
 from glmm_matching.ros.agent.convex_mode import ConvexMode
 from glmm_matching.ros.agent.matching_mode import MatchingMode
 from glmm_matching.ros.agent.settings import AgentSettings
-from glmm_matching.ros.common import qos
+from glmm_matching.ros.agent.wave_topics import WaveTopics
 from glmm_matching.ros.common.node import Debouncer, FleetNode
 from glmm_matching.ros.common.parameters import require_length
 from glmm_matching.ros.common.pose_source import identity
@@ -23,58 +18,47 @@ class AgentNode(FleetNode):
 
     def __init__(self, **options: Any) -> None:
         super().__init__("agent", **options)
-        settings = self.declare(AgentSettings)
-        neighbours = settings.neighbours
-        require_length("neighbour_namespaces", settings.neighbour_namespaces, 0, len(neighbours))
-        self._robot = identity(self, settings)
-        self._mode = (ConvexMode if settings.problem else MatchingMode)(self, self._robot, settings)
-        self._publishers_to = {}
-        self._envelope = Float64MultiArray()  # reused, since making one is dear
-        own = self._robot.namespace
-        for name, other in zip(
-            neighbours, settings.neighbour_namespaces or neighbours, strict=True
-        ):
-            outgoing = self.topics.waves(own, other)
-            incoming = self.topics.waves(other, own, settings.relayed)
-            self._publishers_to[name] = self.create_publisher(
-                Float64MultiArray, outgoing, qos.NEWEST
-            )
-            self.create_subscription(
-                Float64MultiArray, incoming, partial(self._on_wave, name), qos.NEWEST
-            )
+        self._settings = s = self.declare(AgentSettings)
+        require_length("neighbour_namespaces", s.neighbour_namespaces, 0, len(s.neighbours))
+        self._robot = robot = identity(self, s)
+        self._mode = (ConvexMode if s.problem else MatchingMode)(self, robot, s)
+        self._waves = WaveTopics(self, robot.namespace, self._mode.on_wave, self._drop)
+        for name, other in zip(s.neighbours, s.neighbour_namespaces or s.neighbours, strict=True):
+            self._waves.open(name, other, s.relayed)
         self._debouncer = Debouncer()
-        self.every(settings.period, self._tick)
+        self.every(s.period, self._tick)
         self.every(1.0, self._report_health)
 
     def reset(self) -> None:
         self._mode.reset()
 
-    def _tick(self) -> None:
-        for neighbour, wave in self._mode.tick(self.now()).items():
-            # rclpy would check a list item by item.
-            self._envelope.data = array("d", wave.encode().tobytes())
-            self._publishers_to[neighbour].publish(self._envelope)
+    def stop(self) -> None:
+        self._mode.stop()
 
-    def _on_wave(self, neighbour: str, message: Float64MultiArray) -> None:
-        try:
-            self._mode.on_wave(neighbour, Wave.decode(message.data), self.now())
-        except BadMessageError as error:
-            self._mode.links.dropped[str(error)] += 1
+    def _tick(self) -> None:
+        now = self.now()
+        waves = self._mode.tick(now)
+        self._waves.keep(self._mode.added_edges(now), self._settings.relayed, now)
+        self._waves.send(waves)
+
+    def _drop(self, reason: str) -> None:
+        self._mode.edges.dropped[reason] += 1
 
     def _report_health(self) -> None:
-        links, facts = self._mode.links, self._mode.facts()
-        troubles = [self._mode.waiting] if self._mode.waiting else []
-        for name, end in links.ends.items():
-            health = end.health(self.now())
+        mode, now = self._mode, self.now()
+        edges, facts = mode.edges, mode.facts()
+        troubles = [mode.waiting] if mode.waiting else []
+        for name, end in edges.ends.items():
+            health = end.health(now)
             facts |= {
                 f"{name} rate (Hz)": health.rate,
                 f"{name} loss": health.loss,
                 f"{name} age (s)": health.age,
                 f"{name} delay (s)": health.delay,
             }
-            if not health.up:
+            if not health.up and name in self._settings.neighbours:
                 troubles.append(f"no link with {name}")
-        facts |= {f"dropped: {reason}": count for reason, count in links.dropped.items()}
+        facts |= {f"dropped: {reason}": count for reason, count in edges.dropped.items()}
         trouble = "; ".join(troubles)
         level = DiagnosticStatus.WARN if trouble else DiagnosticStatus.OK
         self.diagnose(self._robot.name, level, trouble or "ok", facts)

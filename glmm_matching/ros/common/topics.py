@@ -29,6 +29,24 @@ class Topics:
     def mail(self, sender: str, receiver: str) -> str:
         return self.packets(sender, receiver)
 
+    @property
+    def hello(self) -> str:
+        """From each robot's agent to all the others."""
+        return self.of("_hello")
+
+    def relayed_hello(self, receiver: str) -> str:
+        return self.of(f"_hello/{receiver}/delayed")
+
+    @property
+    def publishers(self) -> str:
+        """From the matcher that publishes the public topics to all the others."""
+        return self.of("_publishers")
+
+    @property
+    def poses(self) -> str:
+        """From each robot's goal publisher to whoever watches."""
+        return self.of("_poses")
+
     def goals(self, robot: str) -> str:
         """From a robot's agent to its goal publisher and its follower."""
         return self.of(f"_goals/{robot}")

@@ -1,7 +1,5 @@
 """The fleet's public topics, on the matcher node that speaks for it."""
 
-import math
-from dataclasses import replace
 from typing import Any
 
 from std_msgs.msg import String
@@ -9,14 +7,12 @@ from std_msgs.msg import String
 from glmm_matching.errors import BadMessageError
 from glmm_matching.matcher.matcher import Matcher
 from glmm_matching.matcher.publisher_election import PublisherClaim, PublisherElection
-from glmm_matching.model.event import Event, EventKind
-from glmm_matching.model.status import Result, Status
+from glmm_matching.model.status import Status
 from glmm_matching.network import codec
 from glmm_matching.ros.common import qos
 from glmm_matching.ros.common.node import FleetNode, new_boot
-
-_STATUS_PERIODS = 0.2, 1.8
-"""Seconds between two statuses: with news, and without."""
+from glmm_matching.ros.matcher.fleet_log import FleetLog
+from glmm_matching.ros.matcher.status_topic import StatusTopic
 
 
 class MatcherOutputs:
@@ -24,21 +20,21 @@ class MatcherOutputs:
 
     def __init__(self, node: FleetNode, frame: str, matcher: Matcher) -> None:
         self._node, self._frame = node, frame
-        self._latched: dict[str, Any] = {}
-        topics = node.topics
-        self._events = node.create_publisher(String, topics.of("events"), qos.EVERY)
-        self._claims = node.create_publisher(String, topics.of("_publishers"), qos.REPEATED)
-        node.create_subscription(String, topics.of("_publishers"), self._on_claim, qos.REPEATED)
+        self._assignments: Any = None
+        self._status = StatusTopic(node)
+        self._events = node.create_publisher(String, node.topics.of("events"), qos.EVERY)
+        self._claims = node.create_publisher(String, node.topics.publishers, qos.REPEATED)
+        node.create_subscription(String, node.topics.publishers, self._on_claim, qos.REPEATED)
+        if node.get_parameter("use_sim_time").value:
+            # A listener that comes during a pause gets a status too.
+            node.create_timer(0.5, self._publish_status, clock=node.steady_clock)
         self.reset(matcher)
 
     def reset(self, matcher: Matcher) -> None:
-        self._matcher, self._election = (
-            matcher,
-            PublisherElection(matcher, new_boot(), self._node.now()),
-        )
-        self._status: Status | None = None
-        self._looked_at = self._told_at = -math.inf
-        self._committed: object = None
+        self._matcher = matcher
+        self._election = PublisherElection(matcher, new_boot(), self._node.now())
+        self._log = FleetLog(self._node)
+        self._status.withdraw()
 
     @property
     def is_speaking(self) -> bool:
@@ -46,54 +42,38 @@ class MatcherOutputs:
 
     def publish(self, now: float) -> None:
         node, news = self._node, self._election.news(now)
+        self._log.robots(self._matcher.committed.dispatch.robots, self.is_speaking)
         if not self.is_speaking:
-            # A latched message would outlive its truth.
-            while self._latched:
-                node.destroy_publisher(self._latched.popitem()[1])
-            self._status = None
+            self._withdraw()
             return
-        for name in () if self._latched else ("assignment", "status"):
-            self._latched[name] = node.create_publisher(String, node.topics.of(name), qos.LATCHED)
+        if self._assignments is None:
+            topic = node.topics.of("assignment")
+            self._assignments = node.create_publisher(String, topic, qos.LATCHED)
         if claim := self._election.due_claim(now):
             self._claims.publish(String(data=codec.pack(claim)))
         if news.result:
-            self._announce(news.result)
+            fields = vars(news.result) | {"stamp": self._stamp(), "frame": self._frame}
+            self._assignments.publish(String(data=codec.encode_bare(fields)))
+            self._log.result(news.result)
         for number, event in news.events:
-            self._tell(number, event)
-        self._publish_status(now)
+            fields = {"stamp": self._stamp(), **vars(event), "number": number}
+            self._events.publish(String(data=codec.encode_bare(fields)))
+            self._log.event(event)
+        self._publish_status()
 
-    def _announce(self, result: Result) -> None:
-        fields = vars(result) | {"stamp": self._stamp(), "frame": self._frame}
-        self._latched["assignment"].publish(String(data=codec.encode_bare(fields)))
-        pairs = ", ".join(f"{r} -> {t or 'idle'}" for r, t in result.assignment.items())
-        self._node.get_logger().info(
-            f"certified in {result.time:.1f} s, cost {result.cost:.6g}, "
-            f"gap {result.gap:.2g}: {pairs}"
-        )
+    def log(self, status: Status, now: float) -> None:
+        self._log.status(status, now)
 
-    def _tell(self, number: int, event: Event) -> None:
-        fields = {"stamp": self._stamp(), **vars(event), "number": number}
-        self._events.publish(String(data=codec.encode_bare(fields)))
-        if event.event is EventKind.REJECTED:
-            self._node.complain(f"{event.reason}; the targets stay as they were")
-        elif event.event in (EventKind.DONE, EventKind.FAILED):
-            by = f" by {event.robot}" if event.robot else ""
-            self._node.get_logger().info(f"{event.target} {event.event.value}{by}: {event.reason}")
+    def _publish_status(self) -> None:
+        if self.is_speaking:
+            self._status.publish(self._matcher, self._node.now())
 
-    def _publish_status(self, now: float) -> None:
-        committed, publisher = self._matcher.committed, self._latched["status"]
-        if committed is self._committed and now - self._looked_at < _STATUS_PERIODS[0]:
-            return
-        self._committed, self._looked_at = committed, now
-        status = self._matcher.status(now)
-        # The links' loss changes all the time, and is no news.
-        gist = replace(
-            status, links={r: dict.fromkeys(them, 0.0) for r, them in status.links.items()}
-        )
-        is_due = now - self._told_at >= _STATUS_PERIODS[1] and publisher.get_subscription_count()
-        if gist != self._status or is_due:
-            self._status, self._told_at = gist, now
-            publisher.publish(String(data=codec.encode(status)))
+    def _withdraw(self) -> None:
+        """A latched message would outlive its truth."""
+        if self._assignments:
+            self._node.destroy_publisher(self._assignments)
+            self._assignments = None
+            self._status.withdraw()
 
     def _on_claim(self, message: String) -> None:
         try:

@@ -40,7 +40,7 @@ def test_an_edit_is_served_and_each_change_is_told_once(rig, link):
         editor.publish(String(data=text))
     rig.wait(lambda: len(results) == 3)
     told = [(event["event"], event["robot"], event["target"]) for event in events]
-    assert told == [("rejected", None, None)] + [
+    assert told == [("rejected", None, "x")] + [
         (kind, "r2", "b") for kind in ("assigned", "arrived", "done")
     ]
     assert "did you mean 'position'" in events[0]["reason"]
