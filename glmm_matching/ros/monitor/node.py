@@ -37,7 +37,7 @@ _MAP_WAITS = 1.0, 5.0
 _PAUSE = 1.5
 """Real seconds without a step of simulated time that count as a pause."""
 _START_SECONDS = 30.0
-"""Real seconds for which a fleet that has not begun is shown as starting, and not as at fault."""
+"""For which a fleet that has not begun is shown as starting, and not as at fault."""
 _NOTICE_SECONDS, _MOST_NOTICES = 15.0, 3
 
 
@@ -78,7 +78,7 @@ class MonitorNode(FleetNode):
         self._poses: dict[str, tuple[Pose, float]] = {}
         self._paths: dict[str, list[Point]] = {}
         self._notices: dict[Event, float] = {}
-        self._starting_until = time.monotonic() + _START_SECONDS
+        self._started_at: tuple[float, float] | None = self.now(), time.monotonic()
 
     def _on_status(self, message: String) -> None:
         try:
@@ -90,7 +90,7 @@ class MonitorNode(FleetNode):
             return  # another fleet on this prefix, of which our own status warns
         self._status, self._status_at = status, self.now()
         if status.state is not State.WAITING:
-            self._starting_until = -math.inf
+            self._started_at = None
 
     def _on_event(self, message: String) -> None:
         try:
@@ -142,9 +142,16 @@ class MonitorNode(FleetNode):
             paths=self._paths,
             silent={name for name, (_, at) in poses.items() if at <= oldest},
             notices=[event for event, at in self._notices.items() if wall - at < _NOTICE_SECONDS],
-            is_starting=wall < self._starting_until,
+            is_starting=self._is_starting(now, wall),
             is_paused=wall - self._last_step[1] > _PAUSE,
         )
+
+    def _is_starting(self, now: float, wall: float) -> bool:
+        if self._started_at is None:
+            return False
+        on_clock, in_reality = now - self._started_at[0], wall - self._started_at[1]
+        # A slow simulation starts slowly, but one whose clock never runs is at fault.
+        return in_reality < _START_SECONDS or 0 < on_clock < _START_SECONDS
 
     def _members(self) -> Collection[str]:
         """Robots join and retire, so the status knows better than the scenario."""
