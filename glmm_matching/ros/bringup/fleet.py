@@ -74,8 +74,8 @@ def problem_nodes(scenario: Scenario, path: str) -> list[NodeSpec]:
 
 
 def relay_nodes(scenario: Scenario, namespace: str, ways: list[tuple[str, str]]) -> list[NodeSpec]:
-    """Return a relay for these directed edges, unless there is nothing to inject."""
-    if scenario.network.is_perfect or not ways:
+    """Return a relay for these directed edges and any later ones, if there is a fault to inject."""
+    if scenario.network.is_perfect:
         return []
     return [NodeSpec("relay", namespace, relay_settings(scenario, ways))]
 
@@ -83,12 +83,12 @@ def relay_nodes(scenario: Scenario, namespace: str, ways: list[tuple[str, str]])
 def station_nodes(scenario: Scenario, relayed: bool = False, storage: str = "") -> list[NodeSpec]:
     """Return what runs on a station. If the robots have matchers, its own only watches."""
     namespace, relayed = scenario.prefix.strip("/"), relayed and _is_matcher_relayed(scenario)
-    reports = [(robot.name, STATION) for robot in scenario.robots] if relayed else []
+    reports = [(robot.name, STATION) for robot in scenario.robots]
     nodes = [
         NodeSpec("matcher", namespace, matcher_settings(scenario, relayed, storage=storage)),
         NodeSpec("monitor", namespace, monitor_settings(scenario)),
         NodeSpec("actions", namespace, actions_settings(scenario)),
-        *relay_nodes(scenario, namespace, reports),
+        *(relay_nodes(scenario, namespace, reports) if relayed else []),
     ]
     return _with(nodes, machine=_new_machine())
 

@@ -104,7 +104,8 @@ def _hosting_a_matcher(topics: Topics, robot: str) -> Permissions:
     to_agents = topics.packets(OWN_MATCHER, robot) if robot else topics.packets(STATION, _ANY)
     return Permissions(
         publish=[
-            *map(topics.of, ("assignment", "events", "status", "_publishers")),
+            *map(topics.of, ("assignment", "events", "status")),
+            topics.publishers,
             to_agents,
             "/diagnostics",
         ],
@@ -129,7 +130,7 @@ def _robot(scenario: Scenario, robot: RobotSpec) -> Permissions:
             namespace,
             robot.topic(wiring.cmd_vel_topic) if wiring.follower else namespace,
             "/diagnostics",
-            *(topics.waves(own, _ANY), topics.packets(own, _ANY), topics.of("_poses")),
+            *(topics.waves(own, _ANY), topics.packets(own, _ANY), topics.hello, topics.poses),
             *(topics.goals(own), topics.progress(own)),
             *(follower.goals, follower.progress, follower.path, follower.notices),
         ],

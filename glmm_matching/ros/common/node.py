@@ -55,9 +55,6 @@ class Debouncer:
         return bool(trouble) and self._count == _LASTING
 
 
-Lack = Debouncer
-
-
 class FleetNode(PollingNode):
     """The base of all the package's nodes.
 

@@ -26,9 +26,6 @@ class Topics:
         way = f"{sender or _STATION}/{receiver or _STATION}"
         return self.of(f"_packets/{way}" + ("/delayed" if delayed else ""))
 
-    def mail(self, sender: str, receiver: str) -> str:
-        return self.packets(sender, receiver)
-
     @property
     def hello(self) -> str:
         """From each robot's agent to all the others."""

@@ -53,6 +53,13 @@ def test_storage_reaches_every_agent_and_matcher_only_if_it_is_given(matcher_lin
         assert {node.parameters.get("storage") for node in members} == {"/kept"}
 
 
+@pytest.mark.parametrize("network", [{}, {"range": 40}, {"loss": 0.1, "mtu": 1400}], ids=str)
+def test_even_a_robot_with_no_listed_neighbour_has_a_relay_if_the_radio_has_faults(network):
+    nodes = fleet_nodes(load_scenario(on_a_map([[0, 0]], [], network=network)))
+    relays = [node.name for node in nodes if node.executable == "relay"]
+    assert relays == (["/r1/relay"] if network else [])
+
+
 def test_a_nested_namespace_names_its_robot_and_no_folder():
     data = fleet_of(1)
     data["robots"][0]["namespace"] = "site/one"
