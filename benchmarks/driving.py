@@ -1,9 +1,12 @@
-"""The follower in virtual time: random cases on maps, and changes of formation."""
+"""The follower in virtual time: random cases on maps, changes of formation, and shifts."""
 
 import math
 from argparse import Namespace
+from dataclasses import replace
 
-from benchmarks import tables
+import numpy as np
+
+from benchmarks import driving_shift, tables
 from benchmarks.driving_cases import (
     RADIOS,
     Outcome,
@@ -12,10 +15,22 @@ from benchmarks.driving_cases import (
     on_a_narrow_channel,
     on_a_ring,
     on_map,
+    scattered,
 )
 from glmm_matching.maps.grid import load_map
+from glmm_matching.model.scenario import Network
+from glmm_matching.share import share_path
 
 _CASES = 200
+_SHIFT = 300.0
+_RADIO = Network(delay=(0.2, 0.3), jitter=0.05, loss=0.05)
+_SHIFTS = (
+    ("10 robots, 50 m", 10, 50, _RADIO),
+    ("10 robots, 50 m, a range of 20 m", 10, 50, replace(_RADIO, range=20)),
+    ("6 robots, 15 m", 6, 15, _RADIO),
+    ("6 robots, 15 m, 250 kbit/s", 6, 15, replace(_RADIO, bandwidth=250e3)),
+    ("6 robots, the office", 6, 0, _RADIO),
+)
 
 
 def report(options: Namespace) -> None:
@@ -31,6 +46,19 @@ def report(options: Namespace) -> None:
     for name, change in (("on a ring", on_a_ring), ("at 250 kbit/s", on_a_narrow_channel)):
         some = seeds[: math.ceil(len(seeds) / 5)]
         _row(f"formations {name}", {seed: change(formation_change(seed)).play() for seed in some})
+    _report_shifts()
+
+
+def _report_shifts() -> None:
+    print()
+    tables.heading("shift", "done", "failed", "dwells cut short", "least gap (mm)", "kB/s")
+    for name, robots, side, network in _SHIFTS:
+        rng = np.random.default_rng(0)
+        grid = None if side else load_map(share_path("config/office_map.yaml"))
+        places = scattered(grid, rng, 12) if grid else rng.uniform(0, side, (40, 2)) @ [1, 1j]
+        shift = driving_shift.play(places.tolist(), robots, network, _SHIFT, grid)
+        gap, rate = f"{1000 * shift.least_gap:.0f}", f"{shift.rate / 1000:.1f}"
+        tables.row(name, shift.done, shift.failed, shift.pushed, gap, rate)
 
 
 def _row(name: str, by_seed: dict[int, Outcome]) -> None:

@@ -18,6 +18,7 @@ _PER_CROSSING = 0.2
 """A robot whose way crosses many others asks each of them less often."""
 _RENEWAL = 0.55
 """The share of a confirmation's life after which the next one is asked for."""
+_TRIES_IN_TIME = 4
 _FIRST_ROUND_TRIP = 3.0
 """Seconds that an answer is expected to take, before any has come."""
 _SEARCH_AFTER, _SEARCH_PAUSES = 2.0, (0.75, 60.0)
@@ -107,6 +108,8 @@ class Exchange:
         if self._measured is None:  # every robot is asked once, to learn its route and its lag
             return _STEADY if need.has_route and not need.is_resting else _SLOW
         is_open, retry = self._open_since < math.inf, self._round_trip + 0.19
+        # While the last confirmation lasts, there is no hurry to repeat a question.
+        unhurried = min((self.echo + need.life - now) / _TRIES_IN_TIME, _SLOW)
         # An answer that is owed anyway takes an early question along for nothing.
         renewal = _RENEWAL / 2 if self.is_owed else _RENEWAL
         is_expiring = now - self.echo + self._round_trip > renewal * need.life
@@ -115,9 +118,9 @@ class Exchange:
                 return _STEADY if self.is_owed else _SHORTEST
             overdue = now - self._open_since - retry
             if overdue < 0.2:
-                return min(max(retry, _SHORTEST), _SLOW)
+                return min(max(retry, _SHORTEST, unhurried), _SLOW)
             # A few losses in a row are chance. More may be a full channel, and call for less.
-            return max(_SHORTEST if overdue < 2 else _STEADY, self._round_trip / 4)
+            return max(_SHORTEST if overdue < 2 else _STEADY, self._round_trip / 4, unhurried)
         if is_open:
-            return max(retry, _STEADY)
+            return max(retry, _STEADY, unhurried)
         return max(retry, _SLOW) if need.is_watching else math.inf

@@ -10,7 +10,8 @@ _FREE_RATE = 1.5
 """Questions a second that may be sent whether or not any is answered."""
 _EARNED = 1.5
 """Questions that each answer allows. So they dwindle only if over a third go unanswered."""
-_MEMORY = 0.85
+_USUAL_TRIES = 3
+_MEMORY = 0.9
 _DOUBT = 1e-4
 
 
@@ -22,7 +23,7 @@ class Pacer:
         self._earned = self._allotted = math.inf
         self._filled_at = -math.inf
         self._tries = 1.25
-        """The mean number of questions for one answer."""
+        """The mean number of questions for one answer from a neighbour."""
 
     @property
     def may_ask(self) -> bool:
@@ -39,10 +40,16 @@ class Pacer:
         self._earned = min(self._earned + _FREE_RATE * seconds, 2 * robots)
         self._allotted = min(self._allotted + rate * seconds, robots)
 
-    def on_question(self, searched: int) -> None:
-        self._earned -= 1 + searched / 2
-        self._allotted -= 1 + searched / 2
+    def is_free(self, tries: int) -> bool:
+        """Many tries on a radio that loses little show a robot out of reach, not a full channel."""
+        return tries >= _USUAL_TRIES and self._tries < 1 + 1 / _EARNED and self._allotted > 0
 
-    def on_answer(self, tries: int) -> None:
+    def on_question(self, tries: int, searched: int) -> None:
+        cost = 1 + searched / 2
+        self._earned -= 0 if self.is_free(tries) else cost
+        self._allotted -= cost
+
+    def on_answer(self, tries: int, is_direct: bool) -> None:
         self._earned += _EARNED
-        self._tries += (1 - _MEMORY) * (tries - self._tries)
+        if is_direct:
+            self._tries += (1 - _MEMORY) * (min(tries, 2 * _USUAL_TRIES) - self._tries)

@@ -18,6 +18,7 @@ _FIRST_PAUSE = 1.0
 """Seconds between beacons after news. Each pause is five times the one before."""
 _PAUSE_A_ROBOT, _LEAST_FULL_PAUSE = 2.0, 8.0
 """The longest pause grows with the fleet, since every robot hears every beacon."""
+_LATELY = 5.0
 _MOST_RELAYS = 64
 
 
@@ -65,7 +66,8 @@ class Router:
         hop, plain = self.next_hops.get(receiver, receiver), replace(packet, search=0)
         hops = [] if hop in visited else [hop]
         # The direct link may have lost only one packet, or may have come up since.
-        if hop != receiver and (packet.search or not hops or self._is_neighbour(receiver, now)):
+        was_direct = now - self._heard_at.get(receiver, -math.inf) < _LATELY
+        if hop != receiver and (was_direct or packet.search or not hops):
             hops.append(receiver)
         self._outbox += [Transmission(each, plain) for each in hops]
         if packet.search:

@@ -68,7 +68,7 @@ class Traffic:
         exchange.is_owed |= packet.wants_answer
         if packet.echo is not None and self._sent_at.get(packet.echo, -math.inf) > exchange.echo:
             if exchange.tries and not exchange.is_silent:
-                self._pacer.on_answer(exchange.tries)
+                self._pacer.on_answer(exchange.tries, is_direct=not packet.relays)
             exchange.on_echo(self._sent_at[packet.echo], now)
 
     def see(self, name: str, place: Place, age: float, now: float) -> None:
@@ -153,12 +153,13 @@ class Traffic:
         self._pacer.fill(len(self.router.next_hops) + 1, now)
         questions = {}
         for name in sorted(names, key=lambda name: self._exchanges[name].asked_at):
-            # To a robot that is away, DDS sends nothing.
-            is_free = name not in self.router.next_hops
-            if self._pacer.may_ask or is_free:
-                questions[name] = self._exchanges[name].on_question(self._pacer.may_ask, now)
-                if questions[name] or not is_free:
-                    self._pacer.on_question(questions[name])
+            exchange = self._exchanges[name]
+            if self._pacer.may_ask or self._pacer.is_free(exchange.tries):
+                questions[name] = exchange.on_question(True, now)
+                if questions[name] or name in self.router.next_hops:
+                    self._pacer.on_question(exchange.tries - 1, questions[name])
+            elif name not in self.router.next_hops:  # DDS sends nothing to a robot that is away
+                questions[name] = exchange.on_question(False, now)
         return questions
 
     def _to_ask(
