@@ -78,7 +78,7 @@ class Forwarded:
 
 
 @dataclass(slots=True)
-class Header:
+class LinkHeader:
     """What a packet says of its link."""
 
     fleet: int
@@ -113,7 +113,7 @@ class Position:
 class Packet:
     """One message on one link. With nothing to carry, it keeps the link up."""
 
-    header: Header
+    header: LinkHeader
     heartbeat: Heartbeat = Heartbeat()
     age: float = 0.0
     """Seconds for which the heartbeat has waited at the nodes on its way."""

@@ -11,8 +11,8 @@ from glmm_matching.consensus.log import Log, State
 from glmm_matching.consensus.messages import (
     Entry,
     Forwarded,
-    Header,
     Heartbeat,
+    LinkHeader,
     Outbox,
     Packet,
     Snapshot,
@@ -36,7 +36,7 @@ _CARGO_RISK = 0.03
 class _Peer:
     """What is known of the other end of a link, and what is owed to it."""
 
-    header: Header
+    header: LinkHeader
     """The newest that it has sent."""
     sequence: int
     log: NeighbourLog = field(default_factory=NeighbourLog)
@@ -99,7 +99,7 @@ class Transport(Generic[State]):
 
     def farewell(self, name: str, now: float) -> Outbox:
         link = self._links.newest(name)
-        header = Header(self._fleet, self._boot, round(now, 3), link.boot if link else 0)
+        header = LinkHeader(self._fleet, self._boot, round(now, 3), link.boot if link else 0)
         return [(name, Packet(replace(header, is_closing=True)))]
 
     def follow(
@@ -180,7 +180,7 @@ class Transport(Generic[State]):
         self._unheard_since = since = {
             n: since.get(n, now) for n in self.contacts if n not in known
         }
-        greeting = Packet(Header(self._fleet, self._boot, round(now, 3)))
+        greeting = Packet(LinkHeader(self._fleet, self._boot, round(now, 3)))
         return [(name, greeting) for name in since if is_rare_due or now - since[name] < SILENCE]
 
     def _may_be_owed(self, link: Link, peer: _Peer, is_tick: bool, now: float) -> bool:
@@ -239,7 +239,7 @@ class Transport(Generic[State]):
         self._packets += 1
         routing = self._routing
         is_telling = routing.heartbeat.term and not self.is_leaf
-        header = Header(
+        header = LinkHeader(
             self._fleet,
             self._boot,
             round(now, 3),

@@ -14,7 +14,6 @@ from glmm_matching.network.wave import NO_ECHO, Wave
 PERIOD = 0.1
 """Seconds between steps, and so between waves, by default."""
 
-SILENCE_TIMEOUT = 6.0
 _WINDOW = 40
 _NOTHING = np.zeros(0)
 

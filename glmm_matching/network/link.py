@@ -16,6 +16,8 @@ _MOST_BOOTS = 4
 _LONGEST_ROUND_TRIP = 60.0
 _TRANSITS_KEPT = 4
 _JITTER_MEMORY = 32
+_DOUBT = 8
+"""Widens the margin for jitter, while that is known from few messages."""
 _LONG_QUEUE = 0.1
 _BASE_WINDOW = 60.0
 """Seconds for which the shortest transit is remembered. Clocks drift, so it is not for ever."""
@@ -58,10 +60,10 @@ class Link:
 
         A queue makes every message late by about the same. Jitter lets some through on time.
         """
-        if len(self._transits) < _TRANSITS_KEPT:
+        if self._samples < 2 * _TRANSITS_KEPT:
             return 0.0
         least = min(self._transits) - min(self._base, self._last_base)
-        return max(least - 2 * self._jitter, 0.0)
+        return max(least - (2 + _DOUBT / self._samples) * self._jitter, 0.0)
 
     def hear(self, stamp: float, is_answer: bool, now: float) -> None:
         """Note a message that was sent at `stamp` on the other end's clock."""
@@ -73,7 +75,9 @@ class Link:
         # The clocks' offset is in every transit, and drops out of their differences.
         if self._transits:
             self._samples = min(self._samples + 1, _JITTER_MEMORY)
-            self._jitter += (abs(now - stamp - self._transits[-1]) - self._jitter) / self._samples
+            # Only falls count: a queue that fills makes each transit longer than the last.
+            fall = max(self._transits[-1] - (now - stamp), 0.0)
+            self._jitter += (2 * fall - self._jitter) / self._samples
         self._transits.append(now - stamp)
         self._base = min(self._base, now - stamp)
 
