@@ -1,11 +1,21 @@
-"""Shifts on a radio with a range, a narrow channel or lost packets, and with long lists."""
+"""Shifts on a radio with a range, a narrow channel or lost packets; long lists; the disk."""
 
 import math
-from collections.abc import Iterator
+import resource
+import time
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from itertools import combinations
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from benchmarks.tables import figure, heading, row
+from glmm_matching.consensus import Store
+from glmm_matching.consensus.sqlite_store import SqliteStore
+from glmm_matching.consensus.storage import Saved
 from glmm_matching.graph import components
 from glmm_matching.model.edit import Edit
 from glmm_matching.model.target import Target
@@ -19,17 +29,25 @@ _ROBOTS = 10
 
 
 def _fleet(
-    seed: int, side: float, targets: int = 0, **network: object
+    seed: int,
+    side: float,
+    targets: int = 0,
+    robots: int = _ROBOTS,
+    dwell: float = 10,
+    stores: Callable[[str], Store | None] = lambda name: None,
+    **network: object,
 ) -> tuple[SimulatedFleet, np.random.Generator]:
     rng = np.random.default_rng(seed)
-    robots, places = (rng.uniform(0, side, (count, 2)).tolist() for count in (_ROBOTS, targets))
+    starts, places = (rng.uniform(0, side, (count, 2)).tolist() for count in (robots, targets))
     data = {
-        "robots": [{"name": f"r{i}", "position": p} for i, p in enumerate(robots, 1)],
-        "targets": [{"name": f"t{i}", "position": p, "dwell": 10} for i, p in enumerate(places, 1)],
+        "robots": [{"name": f"r{i}", "position": p} for i, p in enumerate(starts, 1)],
+        "targets": [
+            {"name": f"t{i}", "position": p, "dwell": dwell} for i, p in enumerate(places, 1)
+        ],
         "network": {"matcher_link": "edges", "delay": [0.2, 0.3], "seed": seed} | network,
-        "solver": {"patience": 10},
+        "solver": {"patience": 10 if "range" in network else math.inf},
     }
-    fleet = SimulatedFleet(load_scenario(data), counts_bytes=bool(targets))
+    fleet = SimulatedFleet(load_scenario(data), stores, counts_bytes=bool(targets))
     Movers(fleet, speed=1.0)
     return fleet, rng
 
@@ -44,9 +62,11 @@ def _stream(
 ) -> Iterator[None]:
     """Give every robot's matcher a new target in each period, and yield each second."""
     for second in range(seconds):
-        if second % period == 0:
+        if second % period == 0 and period < math.inf:
             x, y = rng.uniform(0, side, 2).tolist()
-            fleet.edit(Edit((Target(f"s{second}", (x, y, 0.0), dwell=dwell),)), *fleet.matchers)
+            fleet.edit(
+                Edit((Target(f"s{fleet.now:.0f}", (x, y, 0.0), dwell=dwell),)), *fleet.matchers
+            )
         fleet.run(1)
         yield
 
@@ -87,33 +107,114 @@ def narrow(seed: int, bandwidth: float, seconds: int = 100) -> int:
     return len(_done(fleet))
 
 
-def restart(seed: int, victim: str, targets: int = 2000) -> tuple[float, float]:
-    """Return the most seconds by which the others' decisions pause, and until the robot works."""
-    fleet, _ = _fleet(seed, 100, targets, loss=0.05, mtu=1400)
+def _at_work(seed: int, targets: int, **network: object) -> SimulatedFleet:
+    fleet, _ = _fleet(seed, 100, targets, **network)
     while len(_done(fleet)) < _ROBOTS:
         fleet.run(1)
+    return fleet
+
+
+def restart(seed: int, victim: str) -> tuple[float, float, float]:
+    """Restart a robot, and return three times, over the minute that follows.
+
+    They are the longest wait for a decision, the most that another robot stands with nothing to do,
+    and how soon the restarted robot has a goal again.
+    """
+    fleet = _at_work(seed, 2000, loss=0.05, mtu=1400)
     fleet.start(victim)
-    started = last = fleet.now
-    results, pause, working_at = len(fleet.results), 0.0, math.inf
-    while fleet.now < started + 120 and (fleet.now < working_at + 10):
+    started = decided_at = fleet.now
+    results, longest, working_at = len(fleet.results), 0.0, math.inf
+    idle = dict.fromkeys(fleet.robots.keys() - {victim}, 0.0)
+    while fleet.now < started + 60:
         fleet.run(0.1)
-        goal, matcher = fleet.robots[victim].executor.goal, fleet.matcher
-        if goal and goal.target:
-            working_at = min(working_at, fleet.now)
-        is_decided = (
-            matcher.is_acting and not matcher.state.dispatch.is_open and fleet.now > started + 6
-        )
-        if len(fleet.results) > results or is_decided:
-            results, last = len(fleet.results), fleet.now
-        pause = max(pause, fleet.now - last)
-    return pause, working_at - started
+        busy = {
+            n for n, robot in fleet.robots.items() if (goal := robot.executor.goal) and goal.target
+        }
+        working_at = min(working_at, fleet.now) if victim in busy else working_at
+        idle = {name: seconds + 0.1 * (name not in busy) for name, seconds in idle.items()}
+        if len(fleet.results) > results:
+            results, decided_at = len(fleet.results), fleet.now
+        longest = max(longest, fleet.now - decided_at)
+    return longest, max(idle.values()), working_at - started
 
 
-def traffic(seed: int, targets: int, seconds: int = 60) -> float:
-    """Return the bytes a second, once every robot has the list and the first ten are done."""
-    fleet, _ = _fleet(seed, 100, targets)
-    while len(_done(fleet)) < _ROBOTS:
-        fleet.run(1)
+def traffic(seed: int, targets: int, seconds: int = 40) -> float:
+    """Return the bits a second, once every robot has the list and the first ten are done."""
+    fleet = _at_work(seed, targets)
     before = fleet.bytes
     fleet.run(seconds)
-    return (fleet.bytes - before) / seconds
+    return 8 * (fleet.bytes - before) / seconds
+
+
+def report_range(options: Namespace) -> None:
+    heading("topology", "done of 82", "done twice", "most neighbours", "longest split, s")
+    for topology in "auto", "complete":
+        runs = [in_range(seed, topology) for seed in SEEDS[: options.cases]]
+        row(topology, *(" ".join(map(str, column)) for column in zip(*runs, strict=True)))
+
+
+def report_channel(options: Namespace) -> None:
+    heading("kbit/s", "done", "in all")
+    for bandwidth in math.inf, 1e6, 250e3:
+        done = [narrow(seed, bandwidth) for seed in SEEDS[: options.cases]]
+        row(figure(bandwidth / 1000), " ".join(map(str, done)), sum(done))
+
+
+def report_lists(options: Namespace) -> None:
+    seeds = SEEDS[: options.cases]
+    heading("targets", "kbit/s")
+    for targets in 100, 10_000:
+        row(targets, " ".join(figure(traffic(seed, targets) / 1000) for seed in seeds))
+    heading("restarted", "longest wait for a decision, s", "most idle, s", "at work again, s")
+    for victim in "r1", "r5":
+        runs = [restart(seed, victim) for seed in seeds]
+        row(victim, *(" ".join(map(figure, column)) for column in zip(*runs, strict=True)))
+
+
+def report_size(options: Namespace) -> None:
+    """One decision on `auto`, with as many targets as robots, given up after ten CPU-minutes."""
+    heading("robots", "simulated s", "CPU s", "Mbit/s in all", "MB")
+    for robots in options.sizes or (100, 200, 400, 1000):
+        started, (fleet, _) = (
+            time.process_time(),
+            _fleet(SEEDS[0], 100, robots, robots, dwell=math.inf),
+        )
+        while not fleet.results and time.process_time() - started < 600:
+            fleet.run(0.1)
+        seconds = figure(fleet.now) if fleet.results else f"none by {figure(fleet.now)}"
+        megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+        rate = 8 * fleet.bytes / fleet.now / 1e6
+        row(robots, seconds, *map(figure, (time.process_time() - started, rate, megabytes)))
+
+
+class _CountedStore(SqliteStore):
+    """A store that counts its writes, and ends each before virtual time goes on."""
+
+    writes = 0
+
+    def write(self, make: Callable[[], Saved]) -> "Future[int]":
+        self.writes += 1
+        done = super().write(make)
+        done.result()
+        return done
+
+
+def report_storage(options: Namespace) -> None:
+    """One robot's store, through a busy quarter of an hour and then at rest."""
+    heading("minutes", "done", "writes a minute", "kB written a minute", "kB on disk")
+    with TemporaryDirectory() as folder:
+        stores = [_CountedStore(folder, f"r{i}", "") for i in range(1, _ROBOTS + 1)]
+        fleet, rng = _fleet(SEEDS[0], 50, stores=lambda name: stores[int(name[1:]) - 1])
+        for period in 4, 4, 4, math.inf, math.inf:
+            writes, written = stores[-1].writes, _bytes_written()
+            for _ in _stream(fleet, rng, 50, period, 10, 300):
+                pass
+            size = sum(path.stat().st_size for path in Path(folder).glob(f"r{_ROBOTS}.*"))
+            rates = (stores[-1].writes - writes) / 5, (_bytes_written() - written) / _ROBOTS / 5000
+            row(round(fleet.now / 60), len(_done(fleet)), *map(figure, (*rates, size / 1000)))
+        for store in stores:
+            store.close()
+
+
+def _bytes_written() -> int:
+    return int(Path("/proc/self/io").read_text().split("wchar:")[1].split()[0])
