@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 from glmm_matching.ros.actions.settings import ActionsSettings
 from glmm_matching.ros.agent.settings import AgentSettings
+from glmm_matching.ros.battery.settings import BatterySettings
 from glmm_matching.ros.common.member_settings import MemberSettings
 from glmm_matching.ros.common.settings import FleetSettings, RobotSettings
 from glmm_matching.ros.follower.settings import FollowerSettings
@@ -19,13 +20,14 @@ from glmm_matching.ros.watchdog.settings import WatchdogSettings
 
 GROUPS = {
     "Every node": FleetSettings,
-    "`agent`, `goal_publisher` and `follower`": RobotSettings,
+    "`agent`, `goal_publisher`, `follower` and `battery`": RobotSettings,
     "`agent` and `matcher`": MemberSettings,
     "`agent`": AgentSettings,
     "`goal_publisher`": GoalPublisherSettings,
     "`follower`": FollowerSettings,
     "`matcher`": MatcherSettings,
     "`actions`": ActionsSettings,
+    "`battery`": BatterySettings,
     "`monitor`": MonitorSettings,
     "`pads`": PadsSettings,
     "`relay`": RelaySettings,

@@ -35,6 +35,14 @@ class Wiring:
     goal_action: str = key("", Form.TOPIC, "A NavigateToPose action that takes the goals.")
     base_frame: str = key("base_link", Form.NAME, "The robot's own frame, for tf.")
     battery_topic: str = key("", Form.TOPIC, "Where the robot's BatteryState comes from.")
+    work_timeout: float = key(
+        300.0,
+        Form.NUMBER,
+        "How long a stop's work may take.",
+        unit="s",
+        bounds=SECONDS,
+        is_positive=True,
+    )
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,7 @@ class MatchingMode:
         if settings.cost_topic:
             self._planner = PlannerLink(node, spec, settings.frame, lambda: self._costs.planner)
         self._battery = BatteryLink(node, spec, scenario.battery)
-        self._work = WorkLink(node, spec)
+        self._work = WorkLink(node, spec, settings.work_timeout, settings.simulate_work)
         self._goals = GoalLink(node, robot.namespace, settings, lambda: self._agent)
         self._discovery = Discovery(node, robot.namespace, settings, lambda: self._agent)
         self._packets = PacketTopics(node, robot.namespace, self._on_packet, self._drop)
@@ -51,7 +51,7 @@ class MatchingMode:
         node.create_service(SetBool, robot.topic("set_available"), self._on_set_available)
 
         self._store = NodeStore(node, settings, robot.name)
-        is_simulated = node.get_parameter("use_sim_time").value
+        is_simulated = settings.simulate_work
         if not is_simulated or settings.robots[:1] == (robot.name,):
             self._store.say_if_none(is_warning=not is_simulated)
         self._untold = Debouncer()

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 from glmm_matching.model import limits
 from glmm_matching.model.scenario import Battery, Drive, RobotSpec, Scenario, Wiring
-from glmm_matching.network.edge import HEARTBEAT, PERIOD
+from glmm_matching.network.edge import PERIOD
+from glmm_matching.network.link import HEARTBEAT
 from glmm_matching.ros.common.member_settings import MemberSettings, member_values, shared_scenario
 from glmm_matching.ros.common.parameters import keys_in, parameter, require_length
 from glmm_matching.ros.common.settings import (
@@ -48,6 +49,10 @@ class AgentSettings(RobotSettings, MemberSettings):
     battery_topic: str = parameter("", "Where its BatteryState comes from. If empty, nowhere.")
     battery_low: float = parameter(Battery.low, "The charge below which it goes home.", (0, 1))
     battery_charged: float = parameter(Battery.charged, "The charge at which it returns.", (0, 1))
+    work_timeout: float = parameter(
+        Wiring.work_timeout, "Seconds that a stop's work may take.", POSITIVE
+    )
+    simulate_work: bool = parameter(False, "Work that no service offers succeeds by itself.")
     problem: str = parameter("", "A Python file with a problem to solve, in place of matching.")
 
 
@@ -78,6 +83,7 @@ def agent_settings(
         battery_topic=wiring.battery_topic and own.topic(wiring.battery_topic),
         battery_low=scenario.battery.low,
         battery_charged=scenario.battery.charged,
+        work_timeout=wiring.work_timeout,
     )
 
 
@@ -95,7 +101,12 @@ def robot_of(settings: AgentSettings, identity: RobotSpec) -> RobotSpec:
         range=s.range,
         forbidden=frozenset(s.forbidden),
         costs=costs if s.fixed_costs or costs else None,
-        wiring=Wiring(cost_topic=s.cost_topic, battery_topic=s.battery_topic, follower=s.follower),
+        wiring=Wiring(
+            cost_topic=s.cost_topic,
+            battery_topic=s.battery_topic,
+            follower=s.follower,
+            work_timeout=s.work_timeout,
+        ),
         **keys_in("robot_keys", s.robot_keys, RobotSpec, _OWN_PARAMETERS),
     )
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 from glmm_matching.errors import InputError
 from glmm_matching.maps.grid import load_map
-from glmm_matching.matcher.config import MatcherConfig
 from glmm_matching.model import limits
 from glmm_matching.model.scenario import Drive, Scenario, Solver
 from glmm_matching.model.target import Target
@@ -104,10 +103,6 @@ def matcher_scenario(settings: MatcherSettings) -> Scenario:
         ),
         drive=Drive(s.radius, s.speed, s.goal_tolerance),
     )
-
-
-def config_of(settings: MatcherSettings) -> MatcherConfig:
-    return MatcherConfig.of(matcher_scenario(settings))
 
 
 def _numbers(values: Sequence[float | None]) -> Numbers:
