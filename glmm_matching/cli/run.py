@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from glmm_matching.cli import files, reporter
+from glmm_matching.cli import files, output
 from glmm_matching.errors import InputError
 from glmm_matching.follower import advice
 from glmm_matching.model.status import Result, State, Status
@@ -24,7 +24,7 @@ _FRAME_PERIOD = 0.1
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "scenario", nargs="?", help=f"a YAML file, or {reporter.SHIPPED} (default: paper)"
+        "scenario", nargs="?", help=f"a YAML file, or {output.SHIPPED} (default: paper)"
     )
     parser.add_argument(
         "--until", choices=("matched", "arrived"), default="arrived", help="(default: arrived)"
@@ -33,12 +33,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--storage", metavar="FOLDER", help="keep the fleet's state there, and resume from it"
     )
-    reporter.add_arguments(parser, has_duration=True)
+    output.add_arguments(parser, has_duration=True)
 
 
 def command(options: Namespace) -> int:
-    report = reporter.Reporter(options, options.scenario or share_path("config/paper.yaml"))
-    scenario, duration, say = report.scenario, reporter.duration(options), report.progress.say
+    out = output.CommandOutput(options, options.scenario or share_path("config/paper.yaml"))
+    scenario, duration, say = out.scenario, output.duration(options), out.progress.say
     if options.animate:
         files.require_writable(options.animate, (".gif",))
         if not scenario.has_positions:
@@ -54,18 +54,18 @@ def command(options: Namespace) -> int:
         say(f"warning: {warning}")
     if will_drive and duration is None and any(t.repeat is not None for t in scenario.targets):
         say("some targets repeat, so this goes on until Ctrl-C; --duration ends it sooner")
-    with report.progress, Signals() as signals, Demo(scenario, will_drive, storage) as demo:
-        run = _Run(report, demo, signals, duration, is_filmed=bool(options.animate))
-        with report.interruptible():
+    with out.progress, Signals() as signals, Demo(scenario, will_drive, storage) as demo:
+        run = _Run(out, demo, signals, duration, is_filmed=bool(options.animate))
+        with out.interruptible():
             if run.match() and will_drive:
                 outcome = run.drive()
-    status = report.finish(outcome, duration)
+    status = out.finish(outcome, duration)
     if options.animate:
         from glmm_matching.plots.animation import animation
 
         with files.replacing(options.animate) as file:
             animation(scenario, run.frames, file)
-    return status or (0 if outcome is None or outcome.is_complete else reporter.NOT_REACHED)
+    return status or (0 if outcome is None or outcome.is_complete else output.NOT_REACHED)
 
 
 class _Run:
@@ -73,13 +73,13 @@ class _Run:
 
     def __init__(
         self,
-        report: reporter.Reporter,
+        out: output.CommandOutput,
         demo: "Demo",
         signals: Signals,
         duration: float | None,
         is_filmed: bool,
     ) -> None:
-        self._report, self._demo, self._signals = report, demo, signals
+        self._out, self._demo, self._signals = out, demo, signals
         self._duration, self._is_filmed = duration, is_filmed
         self._decision = Result()
         """The newest certified one."""
@@ -87,23 +87,23 @@ class _Run:
 
     def match(self) -> bool:
         """Say whether the fleet has decided in time."""
-        deadline = min(self._report.scenario.deadline, self._duration or math.inf)
+        deadline = min(self._out.scenario.deadline, self._duration or math.inf)
         while True:
             status = self._advance()
-            self._report.watch(status)
+            self._out.watch(status)
             if status.best.certified:
                 break
             if self._demo.elapsed > deadline or status.state is State.OVERDUE:
                 return False
         self._decision = status.best
         if status.matcher:
-            say = self._report.progress.say
+            say = self._out.progress.say
             say(f"decided with no base station, by the matcher on {status.matcher}")
         return True
 
     def drive(self) -> Outcome:
         """Go on until nothing more can be done, and say how it has ended."""
-        demo, report, end = self._demo, self._report, EndCheck(self._report.scenario)
+        demo, out, end = self._demo, self._out, EndCheck(self._out.scenario)
         done: dict[str, tuple[str, ...]] = {}
         failed: dict[str, str] = {}
         while True:
@@ -113,13 +113,13 @@ class _Run:
             is_over = end.is_over(status, demo.committed, demo.elapsed) and demo.is_at_rest
             if is_over or end.has_stalled or demo.elapsed >= (self._duration or math.inf):
                 break
-            report.show_work(demo.elapsed, status, self._duration)
-        report.watch(status if end.has_stalled else replace(status, best=self._decision))
+            out.show_work(demo.elapsed, status, self._duration)
+        out.watch(status if end.has_stalled else replace(status, best=self._decision))
         positions = {name: pose.position for name, pose in demo.poses().items()}
         outcome = Outcome(done, failed, positions, end.left(status, demo.committed))
-        report.explain(outcome)
+        out.explain(outcome)
         if outcome.is_complete and (done or positions.keys() & status.best.goals.keys()):
-            report.progress.say(f"all arrived, {demo.elapsed:.1f} s after the start")
+            out.progress.say(f"all arrived, {demo.elapsed:.1f} s after the start")
         return outcome
 
     def _advance(self) -> Status:

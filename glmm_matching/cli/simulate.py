@@ -2,50 +2,48 @@
 
 from argparse import ArgumentParser, Namespace
 
-from glmm_matching.cli import files, reporter
+from glmm_matching.cli import files, output
 from glmm_matching.cli.table import shift_table
 from glmm_matching.model.status import Status
 from glmm_matching.sim.shift import Shift, ShiftResult, require_an_end
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("scenario", help=f"a YAML file, or {reporter.SHIPPED}")
-    reporter.add_arguments(parser, has_duration=True)
+    parser.add_argument("scenario", help=f"a YAML file, or {output.SHIPPED}")
+    output.add_arguments(parser, has_duration=True)
 
 
 def command(options: Namespace) -> int:
-    report = reporter.Reporter(options, options.scenario)
-    scenario, duration = report.scenario, reporter.duration(options)
+    out = output.CommandOutput(options, options.scenario)
+    scenario, duration = out.scenario, output.duration(options)
     if duration is None:
         require_an_end(scenario.targets, "--duration, such as --duration 8h")
     shift = Shift(scenario)
     if scenario.drive.speed is None and any(robot.position for robot in scenario.robots):
-        report.progress.say(
-            f"the scenario has no drive.speed, so robots drive at {shift.speed} m/s"
-        )
+        out.progress.say(f"the scenario has no drive.speed, so robots drive at {shift.speed} m/s")
 
     def watch(status: Status) -> None:
-        report.show_work(shift.now, status, duration)
+        out.show_work(shift.now, status, duration)
 
     def show(result: ShiftResult) -> None:
-        report.progress.clear()
-        print(report.json(result) if options.json else shift_table(result), flush=True)
+        out.progress.clear()
+        print(out.json(result) if options.json else shift_table(result), flush=True)
 
-    with report.progress:
+    with out.progress:
         try:
             result = shift.run(duration, watch)
         except KeyboardInterrupt:
             show(shift.result())
-            report.progress.say("interrupted; this is the shift so far")
+            out.progress.say("interrupted; this is the shift so far")
             raise
     show(result)
-    report.explain(result)
+    out.explain(result)
     if not result.certified:
-        report.explain_no_certificate(shift.fleet.status(), duration)
+        out.explain_no_certificate(shift.fleet.status(), duration)
     if options.plot:
         from glmm_matching.plots.timeline import shift_figure  # Matplotlib takes a second to load
 
         files.save_figure(shift_figure(shift, result), options.plot)
     if not result.certified:
-        return reporter.NOT_CERTIFIED
-    return 0 if result.is_complete else reporter.NOT_REACHED
+        return output.NOT_CERTIFIED
+    return 0 if result.is_complete else output.NOT_REACHED

@@ -14,7 +14,7 @@ from PIL import Image
 from sheets import save
 
 from glmm_matching.cli.main import main, parser
-from glmm_matching.cli.reporter import Reporter
+from glmm_matching.cli.output import CommandOutput
 from glmm_matching.sim.outcome import Outcome
 from glmm_matching.sim.solve import solve
 
@@ -91,7 +91,7 @@ def test_with_dwells_solve_gives_the_first_assignment(saved, capsys):
 
 
 def finish(path, *flags):
-    reporter = Reporter(parser().parse_args(["run", *flags]), path)
+    reporter = CommandOutput(parser().parse_args(["run", *flags]), path)
     solve(reporter.scenario, reporter.watch)
     return reporter.finish(OUTCOME)
 
@@ -119,14 +119,14 @@ def test_the_outcome_of_a_run_is_in_the_object_and_in_the_table(saved, capsys):
     ("robots", "words"), [(12, "the best assignment so far"), (0, "before the first assignment")]
 )
 def test_ctrl_c_prints_the_best_so_far(saved, capsys, monkeypatch, robots, words):
-    watch = Reporter.watch
+    watch = CommandOutput.watch
 
     def watch_until_ctrl_c(reporter, status):
         watch(reporter, status)
         if len(status.best.assignment) == robots:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(Reporter, "watch", watch_until_ctrl_c)
+    monkeypatch.setattr(CommandOutput, "watch", watch_until_ctrl_c)
     assert main(["solve", saved(standard(0, 12)), "--json", "--tolerance", "0"]) == 130
     output = capsys.readouterr()
     result = json.loads(output.out)

@@ -61,7 +61,7 @@ class ActionServers:
             )
             for kind in (NavigateMessages, WaypointMessages)
         ]
-        poses = node.topics.of("_poses")
+        poses = node.topics.poses
         node.create_subscription(TransformStamped, poses, self._on_pose, qos.REPEATED, raw=True)
         node.every(_PERIOD, self._tick)
         connection.start()

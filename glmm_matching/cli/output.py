@@ -43,7 +43,7 @@ def duration(options: Namespace) -> float | None:
     return Value(options.duration, "--duration").positive("the duration", MAX_SECONDS, units.TIME)
 
 
-class Reporter:
+class CommandOutput:
     """Loads a command's scenario, shows the progress, and prints and plots the result."""
 
     def __init__(self, options: Namespace, path: str | Path) -> None:
