@@ -36,6 +36,8 @@ _MAP_WAITS = 1.0, 5.0
 """Seconds after a reset of time to send the map again. RViz drops it once it sees that reset."""
 _PAUSE = 1.5
 """Real seconds without a step of simulated time that count as a pause."""
+_POSE_SILENCE = 8.0
+"""Seconds in which a robot at rest shares three poses, so that a lost one does not grey it."""
 _START_SECONDS = 30.0
 """For which a fleet that has not begun is shown as starting, and not as at fault."""
 _NOTICE_SECONDS, _MOST_NOTICES = 15.0, 3
@@ -49,7 +51,9 @@ class MonitorNode(FleetNode):
         self._settings = settings = self.declare(MonitorSettings)
         _check(settings)
         self._markers = MarkerCache(settings.frame)
-        self._is_watched = False
+        self._inputs: list[Any] = []
+        """Subscriptions, which load the radio, and so exist only while RViz watches."""
+        self._is_frame_announced = False
         self._followed_paths: set[tuple[str, str]] = set()
         self._rests_until = 0.0
         self._last_step = self.now(), time.monotonic()
@@ -61,8 +65,6 @@ class MonitorNode(FleetNode):
             self._floor_plan = map_message(load_map(settings.map), settings.frame)
             self._maps = self.create_publisher(OccupancyGrid, topics.of("map"), qos.LATCHED)
             self._maps.publish(self._floor_plan)
-        self.create_subscription(String, topics.of("status"), self._on_status, qos.LATCHED)
-        self.create_subscription(TransformStamped, topics.of("_poses"), self._on_pose, qos.REPEATED)
         # In real time, so that RViz's tick boxes work in a pause too.
         self.create_timer(_PERIOD, self._draw, clock=self.steady_clock)
 
@@ -120,27 +122,44 @@ class MonitorNode(FleetNode):
         now = self.now()
         if now != self._last_step[0]:
             self._last_step = now, time.monotonic()
-        if time.monotonic() < self._rests_until or not self._marker_arrays.get_subscription_count():
+        if not self._marker_arrays.get_subscription_count():
+            self._unsubscribe()
             return
-        if not self._is_watched:
-            self._is_watched = True
-            self.create_subscription(String, self.topics.of("events"), self._on_event, qos.EVERY)
-            self._announce_frame()
+        if time.monotonic() < self._rests_until:
+            return
+        if not self._inputs:
+            self._subscribe()
         began = time.thread_time()
         self._follow_paths()
         self._marker_arrays.publish(self._markers.of(self._builder.build(self._observe(now))))
         rest = _REST * (time.thread_time() - began)
         self._rests_until = time.monotonic() + min(rest, _LONGEST_REST)
 
+    def _subscribe(self) -> None:
+        self._forget()
+        topics = self.topics
+        self._inputs = [
+            self.create_subscription(String, topics.of("status"), self._on_status, qos.LATCHED),
+            self.create_subscription(String, topics.of("events"), self._on_event, qos.EVERY),
+            self.create_subscription(TransformStamped, topics.poses, self._on_pose, qos.REPEATED),
+        ]
+        if not self._is_frame_announced:
+            self._is_frame_announced = True
+            self._announce_frame()
+
+    def _unsubscribe(self) -> None:
+        while self._inputs:
+            self.destroy_subscription(self._inputs.pop())
+        self._followed_paths.clear()
+
     def _observe(self, now: float) -> Observation:
-        oldest, wall = now - SILENCE, time.monotonic()
-        members = self._members()
+        wall, members = time.monotonic(), self._members()
         poses = {name: heard for name, heard in self._poses.items() if name in members}
         return Observation(
-            status=self._status if self._status_at > oldest else None,
+            status=self._status if now - self._status_at < SILENCE else None,
             poses={name: pose for name, (pose, _) in poses.items()},
             paths=self._paths,
-            silent={name for name, (_, at) in poses.items() if at <= oldest},
+            silent={name for name, (_, at) in poses.items() if now - at > _POSE_SILENCE},
             notices=[event for event, at in self._notices.items() if wall - at < _NOTICE_SECONDS],
             is_starting=self._is_starting(now, wall),
             is_paused=wall - self._last_step[1] > _PAUSE,
@@ -165,13 +184,11 @@ class MonitorNode(FleetNode):
             namespaces |= {n: r.namespace for n, r in self._status.robots.items() if r.namespace}
         for robot, namespace in namespaces.items() - self._followed_paths:
             self._followed_paths.add((robot, namespace))
-            topic = self.topics.of(f"paths/{namespace}")
+            topic, on_path = self.topics.of(f"paths/{namespace}"), partial(self._on_path, robot)
             try:
-                self.create_subscription(Path, topic, partial(self._on_path, robot), qos.LATCHED)
+                self._inputs.append(self.create_subscription(Path, topic, on_path, qos.LATCHED))
             except InvalidTopicNameException:
-                self.complain(
-                    f"the status gives {robot} the namespace {namespace!r}, which is none"
-                )
+                self.complain(f"the status gives {robot} a bad namespace, {namespace!r}")
 
     def _announce_frame(self) -> None:
         """RViz warns of a fixed frame that tf has never heard of."""

@@ -22,7 +22,7 @@ from glmm_matching.network import codec
 from glmm_matching.ros.bringup.spec import NodeSpec
 from glmm_matching.ros.common import qos
 from glmm_matching.ros.monitor.markers import map_message
-from glmm_matching.ros.monitor.settings import monitor_settings
+from glmm_matching.ros.monitor.settings import MonitorSettings, monitor_settings
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.share import share_path
 
@@ -77,6 +77,16 @@ def test_robots_join_and_retire_and_a_refusal_is_shown(rig):
     rig.publish("/glmm/events", String(data=codec.encode_bare(refusal)))
     rig.wait(lambda: any("Refused: in a wall" in marker.text for marker in shown("trouble")))
     assert not any(marker.text == "stranger" for view in views for marker in view.markers)
+
+
+def test_it_listens_to_the_fleet_only_while_it_is_watched(rig):
+    rig.start(NodeSpec("monitor", "glmm", MonitorSettings()))
+    status = rig.probe.create_publisher(String, "/glmm/status", qos.LATCHED)
+    for _ in range(2):
+        viewer = rig.probe.create_subscription(MarkerArray, "/glmm/markers", lambda _: None, 1)
+        rig.wait(status.get_subscription_count)
+        rig.probe.destroy_subscription(viewer)
+        rig.wait(lambda: not status.get_subscription_count())
 
 
 def test_the_map_is_sent_again_when_time_starts_afresh(domain, programs):
