@@ -1,6 +1,7 @@
 """The rules of the source's layout, which docs/architecture.md explains."""
 
 import ast
+from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
@@ -43,6 +44,9 @@ LAYERS = [
 RANKS = {name: rank for rank, names in enumerate(LAYERS) for name in names.split()}
 RANKS["glmm.__init__"] = RANKS["glmm.solver"]  # it exports all three
 RANKS["__init__"] = 0
+
+PUBLIC_NAMESAKES = {("Status", "glmm.optimality"), ("Progress", "glmm.solver.solve")}
+"""These are documented as `glmm.Status` and `glmm.Progress`, and so cannot be renamed."""
 
 MODULES = {
     ".".join(path.relative_to(ROOT / PACKAGE).with_suffix("").parts): ast.parse(path.read_bytes())
@@ -111,3 +115,11 @@ def test_nothing_below_ros_imports_ros():
 
 def test_every_class_says_what_it_is():
     assert [f"{m}.{node.name}" for m, node in classes() if not ast.get_docstring(node)] == []
+
+
+def test_no_class_name_is_defined_twice():
+    homes = defaultdict(list)
+    for module, node in classes():
+        if (node.name, module) not in PUBLIC_NAMESAKES:
+            homes[node.name].append(module)
+    assert {name: modules for name, modules in homes.items() if len(modules) > 1} == {}
