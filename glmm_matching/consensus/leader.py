@@ -43,7 +43,10 @@ class Leader(Generic[State]):
         self._log.append(Entry(last.version, version, self.history, command, voters))
 
     def has_quorum(self, votes: Mapping[str, Vote], attendance: Attendance) -> bool:
-        return self._is_quorum(votes, votes, attendance)
+        """Say whether those that are present could commit an entry."""
+        durable = is_durable(votes, attendance.members)
+        able = [name for name, vote in votes.items() if vote.stored or not durable]
+        return self._is_quorum(able, votes, attendance)
 
     def commit(self, votes: Mapping[str, Vote], attendance: Attendance, most: Version) -> None:
         """Commit the newest entry of this term, up to `most`, that a majority holds."""

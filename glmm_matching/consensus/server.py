@@ -90,9 +90,8 @@ class Server(Replica[State]):
                 if last.version[0] == self.term:
                     self._stand(now)  # its own entries will go, and no version may be used twice
                 return
-        if self._leader and not self._leader.has_quorum(votes, attendance):
-            self._leader = None
-        self._leader = self._leader or self._candidate.elect(votes, attendance, now)
+        leader = self._leader or self._candidate.elect(votes, attendance, now)
+        self._leader = leader if leader and leader.has_quorum(votes, attendance) else None
         if self._leader:
             self._commit()
             self._leader.review_voters(votes, attendance)
