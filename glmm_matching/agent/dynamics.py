@@ -43,6 +43,7 @@ class Dynamics(ABC):
         self._informed_for = 0.0
         self._informed_at = -math.inf
         """The age at which a neighbour's wave last entered the prices."""
+        self._is_informed = False
         self._offers = 0
 
     def on_wave(self, neighbour: str, wave: Wave, now: float) -> None:
@@ -58,6 +59,7 @@ class Dynamics(ABC):
         edges, h = self._edges, self._step_length(period, hop)
         up = edges.working(now)
         self._agree_on_unit([self._units[name] for name in up if name in self._units], h)
+        self._is_informed = self._age - self._informed_at < _LONGEST_GAP
         self._age += h
         form = self.form
         if self._informed_at >= 0 or form is None or not up or self._age > self.stall:
@@ -71,8 +73,7 @@ class Dynamics(ABC):
 
     def trusted_prices(self) -> Array:
         """Return prices to offer by. With no waves they would mirror the costs, so all are 0."""
-        is_informed = self._age - self._informed_at < _LONGEST_GAP
-        return self.prices if is_informed else np.zeros_like(self.prices)
+        return self.prices if self._is_informed else np.zeros_like(self.prices)
 
     def is_offer_due(self) -> bool:
         due = int((self._informed_for - self.wait) // self.period) + 1

@@ -9,13 +9,10 @@ from glmm_matching.model.goal import Stage
 from glmm_matching.model.pose import Point
 from glmm_matching.model.target import Target
 from glmm_matching.targets.executor import TargetExecutor
-from glmm_matching.targets.feedback import LOOKAHEAD, Forecast
+from glmm_matching.targets.feedback import HORIZON, LOOKAHEAD, Forecast
 from glmm_matching.targets.table import Assignment, TargetTable
 from glmm_matching.targets.visit import Visit
 
-_HORIZON = 2.0
-"""A robot keeps a target that it will reach within this many times the length of a decision."""
-_LONGEST_HORIZON = 15.0
 _LONGEST_PLAN = 3
 _SLACK, _GRACE = 1.5, 5.0
 """A robot is late after this many times the time that it expected, and this many seconds."""
@@ -54,7 +51,7 @@ class Forecaster:
         self._firm: set[int] = set()
 
     def note_decision(self, seconds: float) -> None:
-        self.decision_time = _blend(self.decision_time, min(seconds, _LONGEST_HORIZON))
+        self.decision_time = _blend(self.decision_time, min(seconds, HORIZON))
 
     def update(self, table: TargetTable, position: Point | None, now: float) -> None:
         executor = self._executor
@@ -73,7 +70,7 @@ class Forecaster:
             self._moved_at = now if self._moved_at > -math.inf else self._moved_at
         self._measure_speed(visit, position, now)
         self._legs = self._time_plan(table, position, now)
-        horizon = min(_HORIZON * self.decision_time, _LONGEST_HORIZON)
+        horizon = max(HORIZON, 2 * self.decision_time)
         firm = [
             leg
             for leg in self._legs[:_LONGEST_PLAN]

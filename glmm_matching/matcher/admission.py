@@ -14,10 +14,8 @@ from glmm_matching.arrays import Array, Mask
 from glmm_matching.matcher.rounding import most_places, servable
 from glmm_matching.targets.table import TargetRecord, is_for_a_team
 
-_FAVOURITE = 2
+_FAVOURITE = 4
 """A team is formed ahead of other work if all its robots list it among this many best targets."""
-_TEAM_WAIT = 10
-"""Seconds. While there is other work, a robot that is busy for longer joins no team."""
 
 
 class Admission:
@@ -64,12 +62,8 @@ class Admission:
         for priority in sorted(levels, reverse=True):
             level = [k for k in levels[priority] if k not in self.urgent]
             singles = [k for k in level if not self._is_team[k]]
-            teams = sorted(
-                (k for k in level if self._is_team[k] and k in self._feasible),
-                key=lambda k: (records[k].target.name not in begun, self._rank(k), records[k].due),
-            )
-            for k in teams:
-                self._consider_team(k, singles, records[k].target.name in begun)
+            teams = [k for k in level if self._is_team[k] and k in self._feasible]
+            self._form_teams(teams, singles, begun)
             if priority > min(levels):
                 self._put_first(singles)
                 for k in teams:
@@ -91,23 +85,27 @@ class Admission:
         others[list(targets)] = False
         self._is_open[np.ix_(robots, others)] = False
 
-    def _rank(self, k: int) -> float:
-        """Return the rank that the least keen member of the keenest team gives this target."""
-        ranks = np.sort(self._ranks[self._is_open[:, k] & (self._free_in <= _TEAM_WAIT), k])
-        size = int(self._demands[k])
-        return ranks[size - 1] if ranks.size >= size else math.inf
+    def _form_teams(self, teams: list[int], singles: list[int], begun: Collection[str]) -> None:
+        """Admit the team that its robots rank best, then the best of the other robots, and so on."""
+        is_spare, left = np.ones(len(self._is_open), dtype=bool), set(teams)
+        while left and self._demands[list(self.urgent)].sum() + 2 <= len(self._is_open):
+            is_new = {k: self._records[k].target.name not in begun for k in left}
+            keenest = {k: self._keenest(k, is_spare) for k in left}
+            k = min(left, key=lambda k: (is_new[k], keenest[k][0], self._records[k].due, k))
+            left.remove(k)
+            rank, robots = keenest[k]
+            others = [*self.urgent, *singles]
+            is_wanted = rank < _FAVOURITE or not is_new[k]
+            if is_wanted or self._places([*others, k]) > self._places(others):
+                self._require(k)
+            is_spare[robots] &= k not in self.urgent
 
-    def _consider_team(self, k: int, singles: Sequence[int], is_begun: bool) -> None:
-        if self._demands[[*self.urgent, k]].sum() > len(self._is_open):
-            return
-        others = [*self.urgent, *singles]
-        if self._places([*others, k]) > self._places(others) or is_begun:
-            self._require(k)
-        elif self._rank(k) < _FAVOURITE:
-            column = self._is_open[:, k].copy()
-            self._is_open[:, k] &= self._free_in <= _TEAM_WAIT
-            if not self._require(k):
-                self._is_open[:, k] = column
+    def _keenest(self, k: int, is_spare: Mask) -> tuple[float, list[int]]:
+        """Return the robots that rank a team's target best, after the worst of their ranks."""
+        robots = np.flatnonzero(is_spare & self._is_open[:, k])
+        size, ranks = int(self._demands[k]), self._ranks[:, k]
+        team = sorted(robots.tolist(), key=ranks.__getitem__)[:size]
+        return ranks[team[-1]] if len(team) == size else math.inf, team
 
     def _places(self, targets: list[int]) -> int:
         return most_places(self._is_open[:, targets], self._demands[targets])

@@ -101,7 +101,7 @@ class Certifier:
     def questions(self, asked: Mapping[str, tuple[int, ...]]) -> dict[str, tuple[int, ...]]:
         """After a stall, return what to ask: the unknown pairs that the bound leans on.
 
-        Each round looks a little further, as if the pairs that it has asked for were closed.
+        Each round looks twice as far as the last, as if the pairs that it has asked for were closed.
         """
         is_unknown = (self.known == math.inf) & self.is_open
         if self._requirements is None or any(
@@ -113,7 +113,7 @@ class Certifier:
         self._rounds_of_asking += 1
         lower_bounds = self.lower_bounds.copy()
         questions: dict[str, tuple[int, ...]] = {}
-        for _ in range(1 + self._rounds_of_asking // 3):
+        for _ in range(min(2**self._rounds_of_asking, lower_bounds.shape[1])):
             for robot, k in zip(
                 self._index, cheapest(lower_bounds, self._requirements) or (), strict=False
             ):

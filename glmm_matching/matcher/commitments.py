@@ -1,16 +1,19 @@
 """What the robots will do whatever is decided, and so what is left to decide."""
 
-from collections.abc import Mapping
+import math
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
+from glmm_matching.matcher.abilities import Abilities
 from glmm_matching.matcher.membership import Membership
 from glmm_matching.targets.assigning import begun
 from glmm_matching.targets.conditions import Occupant, blocked, occupants
-from glmm_matching.targets.feedback import LOOKAHEAD, Forecast
+from glmm_matching.targets.feedback import HORIZON, LOOKAHEAD
 from glmm_matching.targets.lifecycle import TargetLifecycle
-from glmm_matching.targets.table import TargetIndex, TargetRecord, is_for_a_team
+from glmm_matching.targets.table import Assignment, TargetIndex, TargetRecord, is_for_a_team
 
-_MOST_TURNS = 2
+_MOST_TURNS = 3
 """A robot that has been turned this often in a row keeps the target that it has."""
 
 
@@ -40,22 +43,27 @@ class Commitments:
 class CommitmentTracker:
     """Works out the commitments on each tick, without going through a long list each time."""
 
-    def __init__(self, lifecycle: TargetLifecycle, radius: float) -> None:
-        self._lifecycle, self._radius = lifecycle, radius
+    def __init__(self, lifecycle: TargetLifecycle, abilities: Abilities, radius: float) -> None:
+        self._lifecycle, self._abilities, self._radius = lifecycle, abilities, radius
         self._blocked: tuple[TargetIndex | None, list[Occupant], dict[str, Occupant]] = None, [], {}
 
     def current(self, membership: Membership) -> Commitments:
         lifecycle = self._lifecycle
-        forecasts = {name: membership.present[name].work.forecast for name in membership.members}
-        at_work, holders = begun(lifecycle), lifecycle.holders()
-        kept, free_in = {}, {}
-        for robot, forecast in forecasts.items():
-            names = self._kept(robot, forecast, robot in at_work, holders, forecasts)
-            if not names:
+        members, at_work = membership.members, begun(lifecycle)
+        held = Counter(each.target for robot in members for each in lifecycle.plan(robot))
+        kept, free_in, priority = {}, {}, self._highest_waiting(members)
+        for robot in members:
+            plan, forecast = lifecycle.plan(robot), membership.present[robot].work.forecast
+            names = tuple(each.target for each in plan)
+            firm = names.index(forecast.firm) + 1 if forecast.firm in names else 0
+            length = max(self._kept(plan, firm, held, priority), robot in at_work)
+            if length:
+                kept[robot] = names[:length]
+            if not length:
                 free_in[robot] = 0
-                continue
-            kept[robot] = names
-            if forecast.free_in is not None and forecast.firm == names[-1]:
+            elif firm > length:
+                free_in[robot] = round(min(forecast.free_in or HORIZON, HORIZON))
+            elif firm == length and forecast.free_in is not None:
                 free_in[robot] = forecast.free_in
         taken = {name for names in kept.values() for name in names}
         taken |= {each.target for each in lifecycle.assignments.values() if each.stop}
@@ -70,30 +78,33 @@ class CommitmentTracker:
         in_use = {name: user for name, user in self._blocked[2].items() if name not in taken}
         return Commitments(kept, free_in, frozenset(taken), in_use)
 
+    def _highest_waiting(self, members: Collection[str]) -> float:
+        """Return the highest priority for which a robot is still to set out."""
+        underway = {each.target for each in self._lifecycle.assignments.values()}
+        for record in self._lifecycle.index.preferred:
+            is_waiting = record.target.name not in underway and record.target.name not in self._blocked[2]
+            if is_waiting and len(self._abilities.able(record, members)) >= record.target.demand:
+                return record.target.priority
+        return -math.inf
+
     def _kept(
-        self,
-        robot: str,
-        forecast: Forecast,
-        has_begun: bool,
-        holders: Mapping[str, list[str]],
-        members: Mapping[str, object],
-    ) -> tuple[str, ...]:
-        plan, length = self._lifecycle.plan(robot), int(has_begun)
-        names = [each.target for each in plan]
-        firm = names.index(forecast.firm) if forecast.firm in names else -1
+        self, plan: Sequence[Assignment], firm: int, held: Counter[str], priority: float
+    ) -> int:
+        """Return how many assignments a robot keeps, if it is about to reach the first `firm`."""
+        length = 0
         for k, assignment in enumerate(plan):
             record = self._lifecycle.records[assignment.target]
             target = record.target
             if target.dwell is None or record.serial != assignment.serial:
                 break
             if is_for_a_team(target):
-                if sum(name in members for name in holders[target.name]) < target.demand:
+                if held[target.name] < target.demand:
                     break
                 length = k + 1
             elif assignment.blocked_by:
                 break
-            elif k <= firm:
+            elif k == length and k < firm and target.priority >= priority:
                 length = k + 1
             elif k == 0 and (record.was_abandoned or assignment.turns >= _MOST_TURNS):
                 length = 1
-        return tuple(names[:length])
+        return length

@@ -53,7 +53,7 @@ class Scheduler:
         self.handover = Handover(config, lifecycle)
         self._config, self._lifecycle, self._begun_at = config, lifecycle, begun_at
         self._builder = ProblemBuilder(lifecycle, self.abilities, config.solver.preset != "paper")
-        self._commitments = CommitmentTracker(lifecycle, config.radius)
+        self._commitments = CommitmentTracker(lifecycle, self.abilities, config.radius)
         self._restarting_since = {Trigger.NEWS: now}
         self._posed_at: float | None = None
         self._is_for_a_walk = False

@@ -70,8 +70,8 @@ class Schedule:
 
 
 def stall(robots: int, preset: str) -> float:
-    """Return over three times as long as the dynamics usually take."""
-    return 50.0 * robots if preset == "paper" else 14 + 0.6 * robots
+    """Return the time after which the matcher asks for costs. Nine problems in ten end sooner."""
+    return 50.0 * robots if preset == "paper" else 2 + 2 * Schedule.of(robots, 1).wait
 
 
 def spread(costs: Array, robots: int) -> float:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from glmm_matching.model.goal import Stage
 from glmm_matching.targets.table import Assignment, TargetRecord
 
+HORIZON = 15.0
+"""Seconds before it arrives, from which a robot keeps its target. A slow radio adds to them."""
 LOOKAHEAD = 30.0
 """Seconds before it is free, from which a robot bids for its next target."""
 
@@ -42,6 +44,6 @@ class Forecast:
     """How a robot expects its plan to go. One that is late or stuck expects nothing."""
 
     firm: str = ""
-    """The last of its targets that it will have reached before a decision could call it off."""
+    """The last of its targets that it will reach within the HORIZON, and so is to keep."""
     free_in: int | None = None
     """Seconds until it has finished that one, if that is within the LOOKAHEAD."""

@@ -147,6 +147,13 @@ class TargetIndex:
         return [t.name for t in targets if t.requires or t.robots or is_for_a_team(t)]
 
     @cached_property
+    def preferred(self) -> list[TargetRecord]:
+        """The active ones that have a higher priority than some other, the highest first."""
+        lowest = min((record.target.priority for record in self.active), default=0)
+        higher = (record for record in self.active if record.target.priority > lowest)
+        return sorted(higher, key=lambda record: -record.target.priority)
+
+    @cached_property
     def has_teams(self) -> bool:
         return any(is_for_a_team(record.target) for record in self.active)
 

@@ -71,6 +71,14 @@ def test_a_higher_priority_gets_the_robot_that_is_free_first():
     assert fleet.told("assigned", "high")[0].robot == "a"
 
 
+def test_a_higher_priority_goes_ahead_of_the_next_targets_that_a_robot_has():
+    fleet = Working({"a": [0, 0]}, {f"t{k}": job(2 * k, 0, dwell=3) for k in range(6)})
+    fleet.wait(lambda: fleet.told("arrived", "t1"))
+    fleet.add("high", 0, 20, dwell=0, priority=1)
+    fleet.finish(3)
+    assert fleet.order() == ["t0", "t1", "high"]
+
+
 def test_a_lower_priority_does_not_starve():
     targets = {f"rush{k}": job(k, 0, dwell=0, priority=1, repeat=0.1) for k in range(3)}
     fleet = Working({"a": [0, 0]}, targets | {"slow": job(0, 5)}, speed=5)
