@@ -1,13 +1,29 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import changes, chase, comparison, convex, driving, maps, processes, running, shift
+from benchmarks import (
+    changes,
+    chase,
+    comparison,
+    convex,
+    driving,
+    maps,
+    processes,
+    radio,
+    running,
+    shift,
+)
 
 PARTS = {
     "peers": comparison.peers,
     "layouts": comparison.layouts,
     "changes": changes.report,
     "shift": shift.report,
+    "range": radio.report_range,
+    "channel": radio.report_channel,
+    "lists": radio.report_lists,
+    "size": radio.report_size,
+    "storage": radio.report_storage,
     "chase": chase.report,
     "convex": convex.report,
     "admm": convex.beside_admm,

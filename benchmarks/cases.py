@@ -20,6 +20,8 @@ _FIRST_SEED = 7_000_000
 
 @dataclass(frozen=True)
 class Case:
+    """One standard problem, with as many targets as robots."""
+
     robots: int
     number: int
     layout: str = "uniform"
@@ -27,6 +29,8 @@ class Case:
     matcher_link: str = "edges"
     preset: str = "fast"
     tolerance: float = 0.001
+    is_coupled: bool = True
+    """If not, the waves arrive but have no weight in the dynamics."""
 
     def but(self, **changes: Any) -> "Case":
         return replace(self, **changes)

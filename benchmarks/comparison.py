@@ -9,7 +9,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from benchmarks import auction, floor, product
+from benchmarks import auction, gathering, product
 from benchmarks.cases import LAYOUTS, Case, Run
 from benchmarks.tables import heading, percentile, row, spread
 
@@ -74,14 +74,20 @@ def _methods(pool: Executor, cases: list[Case]) -> Iterator[tuple[float, str, li
     few = {simplex: cases[:_SLOW_CASES]} if size == _LARGEST_FOR_SIMPLEX else {}
     rounds = {name: list(pool.map(m.run, few.get(m, cases))) for name, m in in_rounds.items()}
     for loss in LOSSES:
-        yield loss, "over the edges", _product(pool, cases, loss=loss)
-        yield loss, "direct link", _product(pool, cases, loss=loss, matcher_link="direct")
+        yield loss, "no station", _product(pool, cases, loss=loss)
+        yield loss, "a station", _product(pool, cases, loss=loss, matcher_link="direct")
         if size <= _LARGEST_FOR_PAPER:
             yield loss, "paper", _product(pool, cases[:_SLOW_CASES], loss=loss, preset="paper")
         for name, each in rounds.items():
             pairs = zip(each, cases, strict=False)
             yield loss, name, [done.on_links(case.but(loss=loss)) for done, case in pairs]
-        yield loss, "floor", [floor.run(case) for case in cases]
+        for name, peer in (
+            ("whole rows", gathering.whole_rows),
+            ("k cheapest", gathering.cheapest_few),
+        ):
+            yield loss, name, [peer(case.but(loss=loss)) for case in cases]
+        if not loss:
+            yield loss, "no coupling", _product(pool, cases, is_coupled=False)
 
 
 def _cells(runs: list[Run]) -> list[str]:
@@ -104,8 +110,7 @@ def _draw(results: Results, path: Path) -> None:
             [percentile((run.seconds for run in runs), rank) for runs in sizes.values()]
             for rank in (50, 90)
         )
-        style = "k:" if method == "floor" else "o-"
-        (line,) = panels[loss].loglog(list(sizes), medians, style, label=method)
+        (line,) = panels[loss].loglog(list(sizes), medians, "o-", label=method)
         panels[loss].fill_between(list(sizes), medians, highs, color=line.get_color(), alpha=0.12)
     for loss, axes in panels.items():
         axes.set(title=f"{loss:.0%} loss", xlabel="robots")

@@ -4,37 +4,41 @@ import math
 import time
 from collections import Counter
 from dataclasses import replace
+from unittest.mock import patch
 
 from benchmarks.cases import Case, Run, cost_matrix, true_gap
-from glmm_matching.consensus.replica import Outbox
+from glmm_matching.agent import price_form
+from glmm_matching.consensus import Outbox
 from glmm_matching.model.edit import Edit
 from glmm_matching.model.scenario import Scenario
-from glmm_matching.network import codec
 from glmm_matching.network.wave import Wave
-from glmm_matching.sim.fleet import Message, SimulatedFleet
+from glmm_matching.sim.fleet import SimulatedFleet
+from glmm_matching.sim.radio import Message, wire_size
 from glmm_matching.sim.solve import wait_until_held
 
-_WARM_UP = 15.0
-"""Seconds in which the links come up, and a matcher is elected."""
+_SETTLING = 3.0
+"""Seconds after the first, empty decision, in which the links' delays are measured."""
 _AS_GOOD_AS_KNOWN = 0.01
-"""A floor this near its cost, as a share of the mean cost, counts as the cost."""
-
-
-def wire_size(message: Message) -> int:
-    return message.encode().nbytes if isinstance(message, Wave) else len(codec.pack(message))
+"""A lower bound this near its cost, as a share of the mean cost, counts as the cost."""
 
 
 def waiting_fleet(scenario: Scenario) -> SimulatedFleet:
     """Return the fleet up and running, but with no targets yet."""
-    fleet = SimulatedFleet(scenario)
-    fleet.config = replace(fleet.config, targets=(), has_cost_matrix=False)
-    for machine in list(fleet.matchers):
-        fleet.start(machine)
-    fleet.run(_WARM_UP)
+    fleet = SimulatedFleet(replace(scenario, targets=()), counts_bytes=False)
+    if scenario.has_cost_matrix:
+        # A matcher would refuse targets that its own scenario does not list.
+        fleet.config = replace(fleet.config, has_cost_matrix=False)
+        for machine in list(fleet.matchers):
+            fleet.start(machine)
+    while not fleet.results and fleet.now < scenario.deadline:
+        fleet.run(1.0)
+    fleet.run(_SETTLING)
     return fleet
 
 
 class Meter:
+    """Counts the bytes on each link, and times one robot's steps."""
+
     def __init__(self, fleet: SimulatedFleet) -> None:
         self.bytes: Counter[tuple[str, str]] = Counter()
         self.step_times: list[float] = []
@@ -56,6 +60,12 @@ class Meter:
 
 def run(case: Case) -> Run:
     """Run from the moment that the matcher's machine learns the targets, until all hold a goal."""
+    gains = price_form.GAINS if case.is_coupled else replace(price_form.GAINS, a=1e-9)
+    with patch.object(price_form, "GAINS", gains):
+        return _run(case)
+
+
+def _run(case: Case) -> Run:
     scenario = case.scenario()
     fleet, costs = waiting_fleet(scenario), cost_matrix(scenario)
     meter, matcher, started = Meter(fleet), fleet.matcher, fleet.now

@@ -25,9 +25,8 @@ class Rounds:
 
     def on_links(self, case: Case) -> Run:
         scenario = case.scenario()
-        ways = [way for a, b in scenario.network.edges for way in ((a, b), (b, a))]
-        links = {way: Impairment.of(scenario.network, *way) for way in ways}
-        ready, messages = _flood(links, scenario.robots[0].name), 0
+        links = links_of(scenario)
+        ready, messages = flood(links, scenario.robots[0].name), 0
         for _ in range(self.count):
             sent_at = ready.copy()
             for (sender, receiver), link in links.items():
@@ -40,6 +39,11 @@ class Rounds:
         )
 
 
+def links_of(scenario: Scenario) -> dict[tuple[str, str], Impairment]:
+    ways = [way for a, b in scenario.network.edges for way in ((a, b), (b, a))]
+    return {way: Impairment.of(scenario.network, *way) for way in ways}
+
+
 def _until_it_arrives(link: Impairment) -> tuple[int, float]:
     """Return how often a message is sent, and the seconds that it takes."""
     lost = 0
@@ -48,7 +52,7 @@ def _until_it_arrives(link: Impairment) -> tuple[int, float]:
     return 1 + lost, lost * PERIOD + transits[0]
 
 
-def _flood(links: dict[tuple[str, str], Impairment], first: str) -> dict[str, float]:
+def flood(links: dict[tuple[str, str], Impairment], first: str) -> dict[str, float]:
     """Return when each robot learns the targets from the first."""
     seconds = {way: _until_it_arrives(link)[1] for way, link in links.items()}
     learnt: dict[str, float] = {}

@@ -10,11 +10,12 @@ import numpy as np
 
 from benchmarks.cases import Case
 from benchmarks.memory import peak_bytes
-from benchmarks.product import Meter, wire_size
+from benchmarks.product import Meter
 from benchmarks.tables import figure, heading, row, spread
 from glmm_matching.network.wave import Wave
 from glmm_matching.scenario.load import load_scenario
 from glmm_matching.sim.fleet import SimulatedFleet
+from glmm_matching.sim.radio import wire_size
 from glmm_matching.sim.solve import solve
 
 _SECONDS = 20

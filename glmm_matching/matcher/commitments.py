@@ -50,7 +50,8 @@ class CommitmentTracker:
     def current(self, membership: Membership) -> Commitments:
         lifecycle = self._lifecycle
         members, at_work = membership.members, begun(lifecycle)
-        held = Counter(each.target for robot in members for each in lifecycle.plan(robot))
+        plans = (lifecycle.plan(robot) for robot in members)
+        held = Counter(each.target for plan in plans for each in plan if not each.blocked_by)
         kept, free_in, priority = {}, {}, self._highest_waiting(members)
         for robot in members:
             plan, forecast = lifecycle.plan(robot), membership.present[robot].work.forecast
@@ -82,7 +83,9 @@ class CommitmentTracker:
         """Return the highest priority for which a robot is still to set out."""
         underway = {each.target for each in self._lifecycle.assignments.values()}
         for record in self._lifecycle.index.preferred:
-            is_waiting = record.target.name not in underway and record.target.name not in self._blocked[2]
+            is_waiting = (
+                record.target.name not in underway and record.target.name not in self._blocked[2]
+            )
             if is_waiting and len(self._abilities.able(record, members)) >= record.target.demand:
                 return record.target.priority
         return -math.inf

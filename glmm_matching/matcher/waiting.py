@@ -132,7 +132,7 @@ def _closed(target: Target, config: MatcherConfig) -> str:
     wall = too_near_a_wall(
         load_map(config.map),
         config.radius,
-        getattr(config, "tolerance", 0.1),
+        config.tolerance,
         target,
     )
     return wall or "no robot has a way to it, or may take it"
