@@ -2,8 +2,10 @@
 
 import json
 import shlex
+import sys
 
 import pytest
+from cases import on_a_map
 from sheets import keys, sample, warns
 
 from glmm_matching.cli.main import main, parser
@@ -11,6 +13,8 @@ from glmm_matching.cli.target_flags import flag, given_fields
 from glmm_matching.model.keys import Form, keys_of
 from glmm_matching.model.target import Stop, Target
 from glmm_matching.parsing.value import Value
+from glmm_matching.ros.bringup.fleet import fleet_nodes
+from glmm_matching.scenario.load import load_scenario
 from glmm_matching.scenario.places import read_target
 from glmm_matching.scenario.writing import given_keys
 
@@ -57,3 +61,22 @@ def test_a_height_that_may_be_a_heading_is_questioned():
 def test_a_bad_flag_is_named_before_any_fleet_is_sought(capsys, line, cause):
     assert main(line.split()) == 2
     assert capsys.readouterr().err.startswith(f"glmm-matching: {cause}")
+
+
+def test_change_keeps_the_other_keys_and_add_says_which_it_drops(rig):
+    data = on_a_map([[0, 0]], [[0.2, 0]], drive={"radius": 0.18, "speed": 0.5})
+    data["targets"][0] |= {"heading": 0.5, "dwell": 900, "priority": 2}
+    rig.host(fleet_nodes(load_scenario(data)), without=("monitor", "actions"))
+    statuses = rig.record_json("/glmm/status")
+
+    def run(line):
+        program = rig.programs.start(sys.executable, "-m", "glmm_matching", *line.split())
+        rig.wait(lambda: program.poll() is not None)
+        return program.output
+
+    assert run("change t1 0.3 0 --unset priority") == "changed t1\n"
+    changed = {"position": [0.3, 0, 0], "heading": 0.5, "dwell": 900, "priority": 0}
+    rig.wait(lambda: statuses and changed.items() <= statuses[-1]["targets"][0].items())
+    output = run("add t1 0.2 0 --dwell 0 --wait")
+    assert "dropped its heading 0.5. To keep the other keys, use: glmm-matching change t1" in output
+    assert output.endswith("changed t1\nt1 is done, by r1\n")
