@@ -57,7 +57,7 @@ class FollowerNode(FleetNode):
         self.create_subscription(String, own.goals, self._on_goal, qos.LATCHED_BY_SEVERAL)
         self.listen(PoseStamped, robot.topic("goal_pose"), self._on_goal_pose, qos.RELIABLE)
         if settings.watch_poses:
-            poses = self.topics.of("_poses")
+            poses = self.topics.poses
             self.create_subscription(TransformStamped, poses, self._on_pose, qos.REPEATED)
         self.every(PERIOD, self._tick)
 

@@ -45,7 +45,7 @@ class GoalPublisherNode(FleetNode):
         self.reset()
 
         topics, own = self.topics, robot.namespace
-        self._poses = self.create_publisher(TransformStamped, topics.of("_poses"), qos.REPEATED)
+        self._poses = self.create_publisher(TransformStamped, topics.poses, qos.REPEATED)
         self._progress = self.create_publisher(String, topics.progress(own), qos.LATCHED)
         self.create_subscription(String, topics.goals(own), self._on_goal, qos.LATCHED_BY_SEVERAL)
         self._to_follower = None
