@@ -15,6 +15,8 @@ from glmm_matching.protocol.problem import MatchingProblem
 
 _LONGEST_GAP = 1.0
 """The time without any wave, after which the prices are no longer fit to be shown."""
+_LITTLE = 0.5
+"""Costs that have moved by less than this many spreads have changed little."""
 _WARM_WAIT = 0.2
 """The share of the usual wait that is left, for dynamics that go on from their last state."""
 
@@ -124,7 +126,10 @@ class FastDynamics(Dynamics):
         self.form = PriceForm(self._problem, self._row, self._edges.ports, schedule.limited(unit))
         self.prices[:] = 0
         if self._last and self.form.resume(self._last):
-            self.prices[:], self.wait = self.form.prices(), _WARM_WAIT * self._schedule.wait
+            self.prices[:] = self.form.prices()
+            # New costs swing the prices as a cold start does, and early offers would show them.
+            if self.form.cost_drift <= _LITTLE * unit / self._schedule.boldness:
+                self.wait = _WARM_WAIT * self._schedule.wait
         self._last = None
 
 

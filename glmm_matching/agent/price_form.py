@@ -58,6 +58,8 @@ class PriceForm:
         self._log_z = np.log(self._z)
         self._log_slack = np.full(self.size, GAINS.log_floor, dtype=float)
         self._level = -math.inf
+        self.cost_drift = math.inf
+        """After `resume`: how far its costs have moved against each other since that problem."""
         self.scale = scale
         self.agent = AgentState(self.size, GAINS, [GAINS.a] * degree)
 
@@ -83,6 +85,10 @@ class PriceForm:
         agent.compensator.rho[:, new] = before.compensator.rho[:, old]
         agent.ports.incoming[..., new] = before.ports.incoming[..., old]
         self._log_z[new], self._log_slack[new] = last._log_z[old], last._log_slack[old]
+        if self._row is not None and last._row is not None:
+            both = (self._row[new] < math.inf) & (last._row[old] < math.inf)
+            changes = self._row[new][both] - last._row[old][both]
+            self.cost_drift = float(np.ptp(changes)) if changes.size else math.inf
         scale, self.scale = self.scale, last.scale
         self.rescale(scale)
         return True
