@@ -23,7 +23,6 @@ from glmm_matching.share import share_path
 from glmm_matching.sim.driving import DrivingSim
 
 CONFIG = FollowerConfig(radius=0.18, speed=0.5, tolerance=0.1)
-BUILD = CONFIG
 RADIOS = [((0.0, 0.0), 0.0), ((0.2, 0.3), 0.05), ((0.2, 0.3), 0.3), ((2.0, 2.0), 0.1)]
 """Delay and loss, taken in turn."""
 _LONGEST = 900.0

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import tables
-from benchmarks.driving_cases import BUILD, map_files, scattered
+from benchmarks.driving_cases import CONFIG, map_files, scattered
 from benchmarks.maps_reference import shortest
 from benchmarks.memory import peak_bytes
 from glmm_matching.maps.grid import load_map
@@ -31,13 +31,15 @@ def report(options: Namespace) -> None:
         places = [(point.real, point.imag) for point in points]
         with multiprocessing.get_context("spawn").Pool(1) as pool:
             costs = pool.apply(_row, (file, places))
-        found = np.array([Planner(grid, BUILD.radius).lengths(p, places) for p in places[:_STARTS]])
-        true = shortest(grid, BUILD.radius, points)[:_STARTS]
+        found = np.array(
+            [Planner(grid, CONFIG.radius).lengths(p, places) for p in places[:_STARTS]]
+        )
+        true = shortest(grid, CONFIG.radius, points)[:_STARTS]
         errors = found[true > 0] / true[true > 0] - 1
         size = "{1} × {0}".format(*grid.cells.shape)
         span = f"{errors.min():+.1%} to {errors.max():+.1%}"
         tables.row(
-            file.stem, size, *map(tables.figure, costs), span, len(rectangles(grid, BUILD.radius))
+            file.stem, size, *map(tables.figure, costs), span, len(rectangles(grid, CONFIG.radius))
         )
 
 
@@ -48,7 +50,7 @@ def _row(file: Path, places: list[tuple[float, float]]) -> tuple[float, ...]:
 
     pages = int(Path("/proc/self/statm").read_text().split()[1])
     started_at = time.process_time()
-    planner = Planner(load_map(file), BUILD.radius)
+    planner = Planner(load_map(file), CONFIG.radius)
     row, hold = planner.lengths_later(places[0], places[1:]), 0.0
     while not row.done():
         asleep_at = time.process_time()

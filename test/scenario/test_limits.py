@@ -55,6 +55,8 @@ LIMITS = {
     "columns": ("10,000", 10_000, lambda n, folder: load_scenario(save(folder, "5," * n))),
     "named columns": ("10,000", 10_000, lambda n, f: load_scenario(save(f, "a" + ",5" * n))),
     "demand": ("`demand` | 1,000", 1000, lambda n, _: target(demand=n)),
+    "stops": ("stops | 1,000", 1000, lambda n, _: target(then=[[1, 2]] * (n - 1))),
+    "priority": ("`priority` | ±1,000", 1000, lambda n, _: target(priority=n)),
     "name": ("64 characters", 64, lambda n, _: target(name="a" * n)),
     "namespace": ("64 characters", 64, lambda n, _: robot(namespace="a" * n)),
     "frame": ("64 characters", 64, lambda n, _: fleet(ros={"frame": "a" * n})),
