@@ -104,10 +104,8 @@ class CommandOutput:
     def explain(self, outcome: Outcome) -> None:
         """Say which targets were given up or left, and why."""
         lines = [f"gave up on {name}: {reason}" for name, reason in outcome.failed.items()]
-        lines += [
-            f"{name} {'is left' if name in outcome.done else 'was not reached'}: {reason}"
-            for name, reason in outcome.left.items()
-        ]
+        verb = "is left" if self._options.duration else "was not reached"
+        lines += [f"{name} {verb}: {reason}" for name, reason in outcome.left.items()]
         for line in islice(lines, _MOST_EXPLAINED):
             self.progress.say(line)
         if len(lines) > _MOST_EXPLAINED:

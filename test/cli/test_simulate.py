@@ -71,7 +71,7 @@ def test_a_duration_ends_the_shift_with_targets_left(command):
     code, out, err = command(corridor(near=stop(2), far=stop(500)), "--duration", "30")
     assert code == 1
     assert "1 done, 0 failed, 1 left" in out
-    assert "far was not reached: r1 was still at work on it" in err
+    assert "far is left: r1 was still at work on it" in err
 
 
 def test_a_fleet_that_never_decides_exits_3(command):
