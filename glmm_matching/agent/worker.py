@@ -38,8 +38,8 @@ class Worker:
         """Differs whenever a new report is worth sending."""
         forecast, battery = self.forecaster.forecast, self.battery
         work = self.executor.feedback, forecast.firm, forecast.free_in is None
-        power = battery.level, battery.must_charge, battery.warning
-        return work, power, self._waiting(), self._excuse(), self.bidder.outdated, self.bidder.news
+        power = battery.level, battery.must_charge, battery.warning, self._charging()
+        return work, power, self._waiting(), self.fault, self.bidder.outdated, self.bidder.news
 
     @property
     def wants_pose(self) -> bool:
@@ -56,10 +56,10 @@ class Worker:
             else None,
             self.battery.level,
             self._waiting(),
-            self._excuse(),
+            self.fault or ("" if self.executor.home else self._charging()),
             self.bidder.outdated,
             self.battery.warning,
-            bool(self.battery.must_charge and self.executor.home and not self.fault),
+            self._charging() if self.executor.home else "",
         )
 
     def follow(
@@ -99,7 +99,7 @@ class Worker:
     def _waiting(self) -> str:
         return self.bidder.refusal or self.costs.waiting
 
-    def _excuse(self) -> str:
-        if self.battery.must_charge and not (self.fault or self.executor.has_begun):
+    def _charging(self) -> str:
+        if self.battery.must_charge and not self.executor.has_begun:
             return f"{self._name} must charge to {self.battery.limits.charged:.0%}"
-        return self.fault
+        return ""

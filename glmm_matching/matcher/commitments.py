@@ -21,6 +21,8 @@ _MOST_TURNS = 3
 class Commitments:
     """The targets that robots keep, the robots that can bid, and the places that are in use."""
 
+    on_duty: tuple[str, ...]
+    """The members, but for those that charge."""
     kept: dict[str, tuple[str, ...]]
     free_in: dict[str, int]
     """For each robot that bids, the seconds until it has finished what it keeps."""
@@ -49,7 +51,8 @@ class CommitmentTracker:
 
     def current(self, membership: Membership) -> Commitments:
         lifecycle = self._lifecycle
-        members, at_work = membership.members, begun(lifecycle)
+        members = tuple(n for n in membership.members if not membership.present[n].work.charging)
+        at_work = begun(lifecycle)
         plans = (lifecycle.plan(robot) for robot in members)
         held = Counter(each.target for plan in plans for each in plan if not each.blocked_by)
         kept, free_in, priority = {}, {}, self._highest_waiting(members)
@@ -77,7 +80,7 @@ class CommitmentTracker:
         if self._blocked[:2] != (lifecycle.index, users):
             self._blocked = lifecycle.index, users, blocked(lifecycle.index, users, self._radius)
         in_use = {name: user for name, user in self._blocked[2].items() if name not in taken}
-        return Commitments(kept, free_in, frozenset(taken), in_use)
+        return Commitments(members, kept, free_in, frozenset(taken), in_use)
 
     def _highest_waiting(self, members: Collection[str]) -> float:
         """Return the highest priority for which a robot is still to set out."""

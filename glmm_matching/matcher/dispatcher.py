@@ -79,6 +79,8 @@ class Dispatcher:
                 and (work.unavailable or robot in membership.resting)
             ):
                 lifecycle.release(robot, membership.unavailable[robot])
+            elif work and work.charging:
+                lifecycle.release(robot, work.charging)
             elif plan[1:] and not (work and work.forecast.firm):
                 lifecycle.set_plan(robot, plan[:1])  # it is late, stuck or gone
                 lifecycle.revise()

@@ -114,7 +114,7 @@ class ProblemBuilder:
             k
             for k, record in enumerate(records)
             if is_for_a_team(record.target)
-            and len({*abilities.able(record, formulation.members)} - {*record.banned})
+            and len({*abilities.able(record, commitments.on_duty)} - {*record.banned})
             >= record.target.demand
         }
         free_in = np.array([commitments.free_in[name] for name in bidders], dtype=float)

@@ -78,10 +78,10 @@ def _activity(
 ) -> tuple[Activity, str]:
     assignment, feedback = table.assignments.get(name), work.feedback
     at_home = Activity.RETURNING if feedback.is_returning else Activity.IDLE
-    if excuse := membership.unavailable.get(name):
-        if not work.is_charging or name in membership.resting:
-            return Activity.UNAVAILABLE, excuse
-        reason = f"{excuse}; {feedback.reason}" if feedback.reason else excuse
+    if name in membership.unavailable:
+        return Activity.UNAVAILABLE, membership.unavailable[name]
+    if work.charging and assignment is None:
+        reason = f"{work.charging}; {feedback.reason}" if feedback.reason else work.charging
         return at_home if feedback.is_returning else Activity.CHARGING, reason
     if assignment is None:
         return at_home, "" if feedback.assignment else feedback.reason

@@ -52,5 +52,5 @@ class WorkReport:
     outdated: int = 0
     """The costs epoch whose row its planner has since changed."""
     warning: str = ""
-    is_charging: bool = False
-    """It is unavailable only for its battery, and has a home to charge at."""
+    charging: str = ""
+    """Set, with the reason, while it goes home to charge or is there. It stays a member."""

@@ -106,9 +106,13 @@ class TargetLifecycle:
         self.counts = replace(self.counts, revision=self.table.counts.revision + 1)
 
     def touch(self) -> None:
-        """Note that `records` has been changed from outside."""
-        self.index = TargetIndex(self.records)
-        self.revise()
+        """Note that `records` has been changed from outside. A new order alone changes nothing."""
+        self.index, before = TargetIndex(self.records), self.table.records
+        if len(before) != len(self.records) or any(
+            name not in before or before[name].serial != record.serial
+            for name, record in self.records.items()
+        ):
+            self.revise()
 
     def emit(self, event: Event) -> None:
         self._events.append(event)
@@ -146,8 +150,8 @@ class TargetLifecycle:
 
     def remove(self, name: str, reason: str) -> None:
         self._take_from_all(name, reason)
-        del self.records[name]
-        self.touch()
+        self._drop(name)
+        self.revise()
 
     def end(self, name: str, robots: Sequence[str], reason: str = "") -> None:
         """End a target that these robots have done, or with none, give it up for this reason."""
@@ -161,8 +165,7 @@ class TargetLifecycle:
         self.counts = replace(counts, done=counts.done + 1)
         self._take_from_all(name, f"done by {', '.join(robots)}")
         if (repeat := record.target.repeat) is None:
-            del self.records[name]
-            self.index = TargetIndex(self.records)
+            self._drop(name)
         else:
             again = TargetRecord(record.target, self.new_number(), 0, origin=record.origin)
             opens_at = round(self._clock + repeat, 2)
@@ -229,6 +232,10 @@ class TargetLifecycle:
             if assignment.target == target.name and needs_new_try:
                 serial = self.records[target.name].serial if assignment.stop else assignment.serial
                 self.assignments[robot] = replace(self.renewed(assignment), serial=serial)
+
+    def _drop(self, name: str) -> None:
+        del self.records[name]
+        self.index = TargetIndex(self.records)
 
     def _take_from_all(self, name: str, reason: str) -> None:
         for robot in self.holders()[name]:

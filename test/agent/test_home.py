@@ -51,6 +51,8 @@ def test_a_low_robot_delivers_its_load_and_then_docks_until_it_is_charged():
     assert (status.done, status.robots["b"].battery) == ({"box": ("b",)}, 0.8)
     assert status.waiting == {"mine": "only b may take it; b must charge to 90%"}
     assert (fleet.positions["b"], fleet.calls) == ((0, -10, 0), [("b", "dock", None)])
+    # A robot that a result calls absent is stopped, and would never get home.
+    assert not any(result.absent for result in fleet.results)
     charge[0] = 0.9
     fleet.finish(2)
 
