@@ -107,7 +107,8 @@ def _decision(status: Status, unit: str) -> tuple[str, ...]:
         bound = f"{_rounded_up(100 * gap / (cost - gap), 0.1):g}%"
     else:
         bound = f"{_rounded_up(gap, 0.001):g}{unit}"
-    return f"certified, cost {cost:{digits}}{unit}", f"within {bound} of the best possible"
+    shown = round(cost, 3) if unit else cost  # what is under a millimetre is noise
+    return f"certified, cost {shown:{digits}}{unit}", f"within {bound} of the best possible"
 
 
 def _rounded_up(value: float, least: float) -> float:

@@ -136,6 +136,12 @@ def test_the_headline_has_units_and_counts():
     assert (words.faults, words.notes) == (("c failed: blocked",), ("a, b waiting: no way",))
 
 
+def test_the_cost_of_a_fleet_that_stands_at_its_targets_is_zero():
+    *_, status = fleet()
+    status = replace(status, best=replace(status.best, cost=3e-7, gap=0.0))
+    assert card_text(status).facts[0] == "certified, cost 0 m"
+
+
 def test_the_fleet_has_arrived_only_when_it_has():
     *_, status = fleet(activity=Activity.ARRIVED)
 
