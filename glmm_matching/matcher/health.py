@@ -82,5 +82,5 @@ def _warnings(membership: Membership) -> tuple[str, ...]:
             lines += differences(name, report.settings or {}, membership.settings)
         lines += report.warnings
     if any(report.is_congested for report in membership.present.values()):
-        lines.append("the radio channel is the limit: messages queue, so decisions take longer")
+        lines.append("the radio channel is the limit, or a computer is overloaded: messages queue")
     return tuple(dict.fromkeys(lines))[:_MOST_WARNINGS]

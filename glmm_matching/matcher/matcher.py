@@ -120,7 +120,7 @@ class Matcher:
         server.tick(now)
         if self.is_watcher:
             self._watch(now)
-        elif not server.is_standing:
+        elif not (server.is_standing or server.is_following(now)):
             is_odd = differing_keys(self.config.settings, self.state.settings)
             server.rank = self.rank + MAX_ROBOTS * bool(is_odd or self.host in self.state.retired)
             server.stand_if_due(now)

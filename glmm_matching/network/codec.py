@@ -50,7 +50,7 @@ def decode_bare(text: str, kind: type[Message]) -> Message:
 
 def pack(message: object) -> str:
     """Return the fields by position, without the defaults at the end. This is for the radio."""
-    return json.dumps([FORMAT_VERSION, message], default=_listed, separators=(",", ":"))
+    return _PACKER.encode([FORMAT_VERSION, message])
 
 
 def unpack(text: str, kind: type[Message]) -> Message:
@@ -75,23 +75,28 @@ def decompress(data: bytes, kind: type[Message]) -> Message:
 
 
 def _listed(value: Any) -> object:
-    if not is_dataclass(value):
-        return _plain(value)
     defaults = _defaults(type(value))  # type: ignore[arg-type]
-    values = [getattr(value, name) for name, _ in defaults]
-    while values and type(values[-1]) is type(last := defaults[len(values) - 1][1]):
-        if values[-1] != last:
+    if defaults is None:
+        return _plain(value)
+    values = [getattr(value, name) for name in defaults]
+    for default in reversed(defaults.values()):
+        if type(values[-1]) is not type(default) or values[-1] != default:
             break
         values.pop()
     return values
 
 
+_PACKER = json.JSONEncoder(default=_listed, separators=(",", ":"), check_circular=False)
+
+
 @cache
-def _defaults(kind: Any) -> list[tuple[str, object]]:
-    return [
-        (field.name, field.default if field.default_factory is MISSING else field.default_factory())
+def _defaults(kind: Any) -> dict[str, object] | None:
+    if not is_dataclass(kind):
+        return None
+    return {
+        field.name: field.default if field.default_factory is MISSING else field.default_factory()
         for field in fields(kind)
-    ]
+    }
 
 
 def _plain(value: object) -> object:

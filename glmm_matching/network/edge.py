@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from glmm_matching.arrays import Array
-from glmm_matching.network.link import HEARTBEAT as HEARTBEAT
 from glmm_matching.network.link import SILENCE, Links
 from glmm_matching.network.wave import NO_ECHO, Wave
 

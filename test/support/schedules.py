@@ -62,6 +62,7 @@ class Schedule:
             self.disks.schedule = fleet.schedule
         self.movers, self.oracle, self.promise = Movers(fleet, 40), Oracle(fleet), Promise(fleet)
         fleet.tap = self.note_message
+        fleet.periods = dict.fromkeys(fleet.periods, self.pick([0.1, 0.2, 0.2, 0.2]))
         self.robots, self.files, self.losses = list(fleet.positions), {}, {}
         self.link_all()
         self.old_packets, self.edits, self.names = [], [], (f"e{n}" for n in count())
@@ -264,7 +265,9 @@ class Schedule:
     def event_twin(self):
         if TWIN not in self.fleet.positions:
             self.files[TWIN] = self.scenario
-            self.start(TWIN, self.pick(self.fleet.config.robots))
+            name = self.pick(self.fleet.config.robots)
+            self.lost_disks.add(name)  # it may vote as that robot, with an empty disk
+            self.start(TWIN, name)
 
     def event_change_targets(self):
         if self.fleet.matchers:
