@@ -163,11 +163,15 @@ class ShiftRecorder:
         return Phase.IDLE if stood > dwell and not target.stops[-1].work else Phase.STANDING
 
     def _waiting(self, holders: Counter[str]) -> list[Target]:
-        now = self._now
+        now, state = self._now, self._fleet.matcher.committed.dispatch
+        closed = set(state.health.closed_to_all)  # only the robots know what they have a path to
         return [
             round_.target
             for name, round_ in self._open.items()
-            if round_.due <= now and not round_.is_served and holders[name] < round_.target.demand
+            if round_.due <= now
+            and name not in closed
+            and not round_.is_served
+            and holders[name] < round_.target.demand
         ]
 
     def _extend_trails(self) -> None:

@@ -87,6 +87,14 @@ def test_a_robot_that_may_take_nothing_is_not_counted_as_idle():
     assert 0 < result.shift.idle_share < 0.15
 
 
+def test_a_target_that_is_out_of_reach_is_left_and_keeps_no_robot_idle():
+    targets = {"by_the_wall": [4.86, 1.8], "desk": stop(2, 3.4, dwell=20)}
+    data = corridor(**targets) | {"robots": {"r1": [4.2, 3.5], "r2": [2.8, 6.2]}}
+    result = simulate(data | {"map": str(share_path("config/office_map.yaml"))})
+    assert (list(result.done), list(result.left)) == (["desk"], ["by_the_wall"])
+    assert result.shift.idle_share < 0.1
+
+
 def test_robots_follow_the_maps_paths():
     office = share_path("config/office.yaml")
     result, starts = simulate(office), {r.name: r.position for r in load_scenario(office).robots}
