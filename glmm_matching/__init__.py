@@ -5,4 +5,4 @@ The public Python interface is `glmm_matching.client` (a running fleet), `glmm_m
 module is internal.
 """
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
