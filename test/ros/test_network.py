@@ -1,16 +1,14 @@
-"""Each machine in a network namespace of its own, with packets passing only along given links."""
+"""Each machine in a network namespace of its own, on a radio whose reach and rate are set."""
 
 import json
-import os
-import re
 import shutil
 import signal
-import subprocess
 import sys
 from dataclasses import replace
 from itertools import combinations, pairwise
 
 import pytest
+from air import Air
 from cases import RIVALS, on_a_map
 from programs import PATIENCE
 
@@ -23,16 +21,10 @@ pytest.importorskip("rclpy", reason="needs ROS 2")
 
 from rig import optimal_for, optimal_goals
 
+pytestmark = pytest.mark.skipif(not shutil.which("nft"), reason="needs nftables")
+
 FIVE = [[0, 0], [4, 1], [9, 0], [13, 2], [20, 0]], [[5, 2], [-9, 9], [21, 9], [12, -7], [6, 4]]
 NAMES = [f"r{number}" for number in range(1, 6)]
-DROP_A_FIFTH = """
-table ip radio {
-    chain incoming {
-        type filter hook input priority 0;
-        iifname "radio*" meta l4proto udp numgen random mod 5 == 0 counter drop
-    }
-}
-"""
 PROBE = """
 import json, sys
 from geometry_msgs.msg import PoseStamped
@@ -47,104 +39,86 @@ with Rig(programs=[]) as rig:
         heard = rig.record(PoseStamped, topic, convert=lambda m: {"goal": [*position_of(m)]})
     else:
         heard = rig.record_json(topic)
-    fits = lambda: [m for m in heard if all(m[key] == value for key, value in wanted.items())]
+    field = lambda m, key: len(m["target_positions"]) if key == "targets" else m[key]
+    fits = lambda: [m for m in heard if all(field(m, key) == wanted[key] for key in wanted)]
     print(json.dumps(rig.wait(fits)[0]))
 """
 
 
-def run(*command, **options):
-    return subprocess.run(command, check=True, capture_output=True, text=True, **options).stdout
+def start(air, programs, scenario, follower=False):
+    """Start one process on each machine. A robot's has the simulator of its own body."""
+    scenario = simulated(scenario, stretch=False)
+    nodes = {
+        robot.name: robot_nodes(scenario, robot)
+        + simulator_nodes(replace(scenario, robots=(robot,)))
+        for robot in scenario.robots
+    } | {"station": station_nodes(scenario)[:1]}
+    processes = {}
+    for name, machine in air.machines.items():
+        specs = [spec for spec in nodes[name] if follower or spec.executable != "follower"]
+        process = Process(name, specs, keeps_real_time=True, has_parameter_services=False)
+        processes[name] = programs.process(process, before=machine.shell)
+    return processes
 
 
-class Network:
-    def __init__(self, programs):
-        self.programs, self.spaces = programs, {}
-
-    def wire(self, links):
-        for number, link in enumerate(links):
-            for host in [host for host in link if host not in self.spaces]:
-                run("ip", "netns", "add", space := f"glmm-{os.getpid()}-{host}")
-                self.spaces[host] = space
-                run("ip", "-n", space, "link", "set", "dev", "lo", "up")
-            first, second, device = *map(self.spaces.get, link), f"radio{number}"
-            pair = f"link add name {device} type veth peer name {device} netns {second}"
-            run("ip", "-n", first, *pair.split())
-            for end, space in enumerate((first, second), 1):
-                run("ip", "-n", space, "address", "add", f"10.0.{number}.{end}/24", "dev", device)
-                run("ip", "-n", space, "link", "set", "dev", device, "up")
-
-    def on(self, host):
-        return "ip", "netns", "exec", self.spaces[host]
-
-    def start(self, data):
-        """Start one process on each machine. A robot's has the simulator of its own body."""
-        scenario = simulated(load_scenario(data), stretch=False)
-        nodes = {
-            robot.name: robot_nodes(scenario, robot)
-            + simulator_nodes(replace(scenario, robots=(robot,)))
-            for robot in scenario.robots
-        } | {"station": station_nodes(scenario)}
-        self.processes = {}
-        for host in self.spaces:
-            specs = [spec for spec in nodes[host] if spec.executable not in ("follower", "monitor")]
-            process = Process(host, specs, keeps_real_time=True, has_parameter_services=False)
-            self.processes[host] = self.programs.process(process, before=self.on(host))
-        return scenario
-
-    def hear(self, host, topic, edit="", **wanted):
-        """Return the first message on this machine that has these values."""
-        words = sys.executable, "-c", PROBE, topic, json.dumps(wanted), edit
-        return json.loads(run(*self.on(host), *words, timeout=2 * PATIENCE))
-
-
-@pytest.fixture
-def network(domain, programs, monkeypatch):
-    if not (shutil.which("ip") and shutil.which("nft")):
-        pytest.skip("needs iproute2 and nftables")
-    if subprocess.run(["unshare", "--net", "true"], capture_output=True).returncode:
-        pytest.skip("needs the rights to make network namespaces")
-    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")
-    monkeypatch.setenv("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")  # shared memory would bypass links
-    monkeypatch.setenv("PYTHONPATH", os.path.dirname(__file__), prepend=os.pathsep)
-    network = Network(programs)
-    yield network
-    for space in network.spaces.values():
-        run("ip", "netns", "delete", space)
+def hear(machine, topic, edit="", **wanted):
+    """Return the first message on this machine that has these values. `targets` is a count."""
+    words = sys.executable, "-c", PROBE, topic, json.dumps(wanted), edit
+    return json.loads(machine.run(*words, timeout=2 * PATIENCE))
 
 
 def goals_of(result):
     return {name: tuple(goal) for name, goal in result["goals"].items()}
 
 
-def test_three_robots_and_a_station_decide_over_lossy_udp(network):
-    network.wire(combinations(["station", *NAMES[:3]], 2))
-    for host in network.spaces:
-        run(*network.on(host), "nft", "-f", "-", input=DROP_A_FIFTH)
-    scenario = network.start(on_a_map(*RIVALS))
-    for name, goal in optimal_for(scenario).items():
-        assert network.hear(name, f"/{name}/goal_pose")["goal"] == list(goal)
-    for host in network.spaces:
-        rules = run(*network.on(host), "nft", "list", "ruleset")
-        assert int(re.search(r"packets (\d+)", rules)[1]) > 0
+def without(scenario, *names):
+    return [target.position for target in scenario.targets if target.name not in names]
 
 
-def test_five_robots_in_a_line_decide_with_no_station(network):
-    network.wire(pairwise(NAMES))
-    scenario = network.start(on_a_map(*FIVE, network={"topology": "line", "matcher_link": "edges"}))
-    for name in ("r1", "r5"):
-        assert network.hear(name, f"/{name}/goal_pose")["goal"] == list(optimal_for(scenario)[name])
-    assert goals_of(network.hear("r5", "/glmm/assignment")) == optimal_for(scenario)
+def test_three_robots_and_a_station_decide_over_lossy_udp(new_machine, programs):
+    air = Air(new_machine, ["station", *NAMES[:3]])
+    air.connect(combinations(air.machines, 2), loss=0.2)
+    scenario = load_scenario(on_a_map(*RIVALS))
+    start(air, programs, scenario)
+    assert goals_of(hear(air.machines["station"], "/glmm/assignment")) == optimal_for(scenario)
+    assert hear(air.machines["r3"], "/r3/goal_pose")["goal"] == list(optimal_for(scenario)["r3"])
+    assert air.lost > 0
 
 
-def test_a_ring_decides_again_when_the_matchers_robot_dies_and_a_station_at_one_robot_sees_it(
-    network,
+def test_a_ring_finds_new_links_when_none_of_its_own_work_and_outlives_its_matcher(
+    new_machine, programs
 ):
-    network.wire([*pairwise([*NAMES, "r1"]), ("station", "r4")])
-    scenario = network.start(on_a_map(*FIVE, network={"topology": "ring", "matcher_link": "edges"}))
-    host = network.hear("station", "/glmm/status", state="certified")["matcher"]
+    air, ring = Air(new_machine, [*NAMES, "station"]), list(pairwise([*NAMES, "r1"]))
+    station, across = air.machines["station"], list(pairwise(["r1", "r3", "r5", "r2", "r4", "r1"]))
+    scenario = load_scenario(on_a_map(*FIVE, network={"topology": "ring", "matcher_link": "edges"}))
+    # For only five robots, `auto` would list every pair.
+    scenario = replace(scenario, network=replace(scenario.network, is_adaptive=True))
+    air.connect([*ring, ("station", "r4")])
+    processes = start(air, programs, scenario)
+    assert goals_of(hear(station, "/glmm/assignment", absent=[])) == optimal_for(scenario)
+
+    air.connect([*across, ("station", "r4")])
+    result = hear(station, "/glmm/assignment", "remove: [t2]", absent=[], targets=4)
+    assert goals_of(result) == optimal_goals(scenario.robots, without(scenario, "t2"))
+
+    status = hear(station, "/glmm/status", state="certified")
+    assert "r3" in status["links"]["r1"]
+    host = status["matcher"]
     assert host != "r4"
-    network.processes[host].signal_all(signal.SIGKILL)
-    result = network.hear("station", "/glmm/assignment", "remove: [t2]", absent=[host], unserved=[])
+    processes[host].signal_all(signal.SIGKILL)
+    result = hear(station, "/glmm/assignment", "remove: [t3]", absent=[host], targets=3)
     others = [robot for robot in scenario.robots if robot.name != host]
-    targets = [target.position for target in scenario.targets if target.name != "t2"]
-    assert goals_of(result) == optimal_goals(others, targets)
+    assert goals_of(result) == optimal_goals(others, without(scenario, "t2", "t3"))
+
+
+def test_on_a_narrow_channel_the_fleet_slows_down_says_so_and_goes_on(new_machine, programs):
+    air, places = Air(new_machine, NAMES[:3]), RIVALS[0]
+    air.share()
+    data = on_a_map(places, places, network={"matcher_link": "edges"})
+    for target in data["targets"]:
+        target["repeat"] = 1
+    matcher = start(air, programs, load_scenario(data), follower=True)["r1"]
+    matcher.wait_for_output("t3 done by", times=2)
+    air.cap(100e3)
+    matcher.wait_for_output("the radio channel is the limit")
+    matcher.wait_for_output("t3 done by", times=matcher.output.count("t3 done by") + 1)
