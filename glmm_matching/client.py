@@ -47,6 +47,7 @@ class FleetClient:
         with nullcontext() if node else dds.sparing_the_radio():
             self._connection = FleetConnection(node.context if node else self._own_context, topics)
         self._view = self._connection.view
+        self._connection.listen()
         self._connection.start()
         atexit.register(self.close)  # a thread that is inside DDS would crash the program's exit
 

@@ -52,6 +52,8 @@ def command(options: Namespace) -> int:
     will_drive, outcome = options.until == "arrived", None
     for warning in advice.warnings(scenario) if will_drive else ():
         say(f"warning: {warning}")
+    if scenario.network.bandwidth < math.inf:
+        say("network.bandwidth is not applied here; 'simulate' applies it")
     if will_drive and duration is None and any(t.repeat is not None for t in scenario.targets):
         say("some targets repeat, so this goes on until Ctrl-C; --duration ends it sooner")
     with out.progress, Signals() as signals, Demo(scenario, will_drive, storage) as demo:

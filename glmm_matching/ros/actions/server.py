@@ -95,6 +95,7 @@ class ActionServers:
             if not self._goals:
                 self._poses.clear()
                 return
+            connection.listen()  # not sooner, since a long list of targets makes the status dear
             send = connection.send if connection.is_ready_for_edits() else None
             for goal in list(self._goals):
                 result = None if goal.fleet_goal else self._prepare(goal, now)

@@ -59,18 +59,24 @@ class FleetConnection:
         )
         self._edits: Any = None
         self._heard_since = float("inf")
-        self._is_open = True
-        # The events come first, so that a fleet whose status arrives knows of both readers.
-        on_event = partial(self._take, self.view.on_event)
-        node.create_subscription(String, topics.of("events"), on_event, qos.EVERY)
-        on_status = partial(self._take, self.view.on_status)
-        node.create_subscription(String, topics.of("status"), on_status, qos.LATCHED)
+        self._is_open, self._is_listening = True, False
         self._executor = SingleThreadedExecutor(context=context)
         self._executor.add_node(node)
         self._thread = threading.Thread(target=self._spin, name=name, daemon=True)
 
     def start(self) -> None:
         self._thread.start()
+
+    def listen(self) -> None:
+        """Subscribe, if that has not been done. The fleet sends no status until someone has."""
+        if self._is_listening:
+            return
+        self._is_listening, node, topics = True, self.node, self.topics
+        # The events come first, so that a fleet whose status arrives knows of both readers.
+        on_event = partial(self._take, self.view.on_event)
+        node.create_subscription(String, topics.of("events"), on_event, qos.EVERY)
+        on_status = partial(self._take, self.view.on_status)
+        node.create_subscription(String, topics.of("status"), on_status, qos.LATCHED)
 
     def close(self) -> None:
         if self._is_open:
