@@ -41,7 +41,7 @@ def test_the_steps_that_need_no_fleet(programs):
         assert program.wait() == 0, program.output
         assert wording(program.output) == wording(promised)
     assert Path("first.png").exists()
-    assert load_scenario("site.yaml").robots[0].wiring.goal_action
+    assert load_scenario("real.yaml").robots[0].wiring.goal_action
 
 
 def test_targets_are_sent_to_a_running_fleet(rig):
