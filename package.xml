@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>glmm_matching</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Distributed matching of robots to targets over a slow, lossy radio, with a proven gap.</description>
   <maintainer email="maintainers@example.com">The glmm_matching maintainers</maintainer>
   <license>Apache-2.0</license>

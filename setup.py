@@ -9,7 +9,7 @@ PROGRAMS = [*FLEET_NODES, *SIMULATION_NODES, "nodes"]
 
 setup(
     name=PACKAGE,
-    version="0.1.0",
+    version="0.2.0",
     description="Distributed matching of robots to targets over a slow, lossy radio",
     license="Apache-2.0",
     python_requires=">=3.10",
