@@ -9,6 +9,7 @@ from urllib.parse import quote
 from xml.etree.ElementTree import Element, tostring
 
 from glmm_matching import palette
+from glmm_matching.model.status import RobotStatus
 from glmm_matching.model.target import Target
 from glmm_matching.ros.common.sdf import VERSION, WORLD, scenery, shape
 
@@ -21,15 +22,16 @@ _BATCH = 50
 """Models in one call, whose request must fit on a command line."""
 
 
-def pads_for(targets: Iterable[Target]) -> dict[str, PadPose]:
-    """Return a pad for each target and an arrow for each heading, by the name of its model."""
-    pads = {}
+def pads_for(targets: Iterable[Target], robots: Iterable[RobotStatus] = ()) -> dict[str, PadPose]:
+    """Return a pad for each target's present stop and an arrow for its heading, by model name."""
+    pads, reached = {}, {robot.target: robot.stop for robot in robots}
     for target in targets:
-        if target.position:
-            name, (x, y, _) = quote(target.name, safe="", errors="replace"), target.position
+        stop = target.stops[min(reached.get(target.name, 0), len(target.then))]
+        if stop.position:
+            name, (x, y, _) = quote(target.name, safe="", errors="replace"), stop.position
             pads[_PAD + name] = x, y, 0.0, 0.0
-            if target.heading is not None:
-                pads[_ARROW + name] = x, y, 0.0, target.heading
+            if stop.heading is not None:
+                pads[_ARROW + name] = x, y, 0.0, stop.heading
     return pads
 
 

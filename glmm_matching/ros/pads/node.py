@@ -70,9 +70,11 @@ class PadsNode(FleetNode):
 
     def _on_status(self, message: String) -> None:
         try:
-            self._sync.wanted = pads_for(codec.decode(message.data, Status).targets)
+            status = codec.decode(message.data, Status)
         except BadMessageError as error:
             self.complain(f"{self.topics.of('status')}: dropped a message of the wrong {error}")
+        else:
+            self._sync.wanted = pads_for(status.targets, status.robots.values())
 
     def _tick(self) -> None:
         if self._pending and self._pending.has_ended:

@@ -4,7 +4,8 @@ import json
 import re
 from xml.etree import ElementTree
 
-from glmm_matching.model.target import Target
+from glmm_matching.model.status import Activity, RobotStatus
+from glmm_matching.model.target import Stop, Target
 from glmm_matching.ros.pads.models import PadSync, pads_for
 
 DOCK, SHELF = Target("dock", (1, 2, 0)), Target("shelf", (3, 4, 0), heading=1.0)
@@ -25,6 +26,13 @@ def calls(sync, targets, present=()):
 
 def services(made):
     return [call.service for call in made]
+
+
+def test_a_deliverys_pad_is_at_the_stop_that_its_robot_is_on():
+    delivery = Target("box", (1, 2, 0), heading=1.0, then=(Stop((7, 8, 0)),))
+    assert pads_for([delivery])["target-box"] == (1, 2, 0, 0)
+    carrier = RobotStatus(Activity.DRIVING, "box", stop=1)
+    assert pads_for([delivery], [carrier]) == {"target-box": (7, 8, 0, 0)}
 
 
 def test_only_what_changed_is_called_for():
