@@ -105,19 +105,21 @@ class Bidder:
         is_member = formulation.members.get(self._name) == self._boot
         self._is_bidding = is_member and self._name not in formulation.busy
         self.row = self._offers = None
-        if survey and survey.costs_epoch == formulation.survey:
-            self.row = survey.row_for(problem.targets)
-        if self.row is not None:
+        follows_survey = survey is not None and survey.costs_epoch == formulation.survey
+        if survey and follows_survey and (row := survey.row_for(problem.targets)) is not None:
+            self.row = row
             return
         self._asked = self.survey = None
-        if self._name in formulation.busy:
-            return
-        targets = problem.targets
-        if formulation.shortlist:
-            self.survey = Survey(formulation, table, self._name)
-            targets = self.survey.targets
-        start = self._forecaster.start(formulation.kept.get(self._name, ()), table)
-        self._costs.aim(targets, start, now)
+        if follows_survey:
+            # The shortlist holds for the start that it was made from.
+            self._costs.aim(problem.targets, self._costs.start, now)
+        elif self._name not in formulation.busy:
+            start = self._forecaster.start(formulation.kept.get(self._name, ()), table)
+            if formulation.shortlist:
+                self.survey = Survey(formulation, table, self._name)
+                self._costs.aim(self.survey.targets, start, now, self.survey.quota)
+            else:
+                self._costs.aim(problem.targets, start, now)
 
     def _prepare(self) -> None:
         """Start on the open problem, as soon as the costs are there."""

@@ -1,14 +1,14 @@
 """A robot's own costs. The row never leaves it."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
+from glmm_matching.agent.path_costs import Quota, best_path_lengths, path_lengths
 from glmm_matching.agent.planner_rows import PlannerRows
 from glmm_matching.arrays import Array
 from glmm_matching.errors import InputError
@@ -30,7 +30,7 @@ class Start:
     """Where and when a robot could set out for a new target, seen from the coming decision."""
 
     position: Point | None = None
-    """The last stop of the targets that it keeps. None is where it is now."""
+    """The last stop that it keeps. None stands for where it is, until its costs are fixed."""
     delay: float = 0.0
     """The metres that it could drive, in the time that it will still be busy."""
     towards: Target | None = None
@@ -58,6 +58,7 @@ class Costs:
         self.is_squared = metric == "squared" and robot.costs is None and not self.planner
         self._anchor: Point | None = None
         self._targets: tuple[Target, ...] = ()
+        self._quota: Quota | None = None
         self._search: Future[Array] | None = None
         self._checked: tuple[Point | None, str] = None, ""
 
@@ -66,8 +67,11 @@ class Costs:
         """Say whether it knows its costs from a place where it has yet to be."""
         return self.planner is None and self.spec.costs is None
 
-    def aim(self, targets: tuple[Target, ...], start: Start, now: float) -> None:
-        self._targets, self.start, self._search = targets, start, None
+    def aim(
+        self, targets: tuple[Target, ...], start: Start, now: float, quota: Quota | None = None
+    ) -> None:
+        """With a `quota`, the row may have NaN for targets that are not among the best."""
+        self._targets, self.start, self._quota, self._search = targets, start, quota, None
         if self.planner:
             self.planner.aim(targets, now)
 
@@ -131,18 +135,42 @@ class Costs:
         return self._checked[1]
 
     def _lengths(self, targets: Sequence[Target]) -> Array | None:
-        if self._paths is None:
-            here = self._advanced(self.start.position or self._held_position(targets))
-            return np.array(
-                [math.dist(here, t.position) if t.position else math.inf for t in targets]
-            )
         if self._search is None:
             here = self.start.position or self._held_position(targets)
-            search = partial(_path_lengths, self._paths, here, self.start, targets)
+            self.start = start = replace(self.start, position=here)
+            if self._paths is None:
+                here = self._advanced(here)
+                return np.array(
+                    [math.dist(here, t.position) if t.position else math.inf for t in targets]
+                )
+            search = partial(self._on_the_map, self._paths, start, targets, self._quota)
             if self._may_block:
                 return search()
             self._search = later(search)
         return self._search.result() if self._search.done() else None
+
+    def _on_the_map(
+        self, paths: Planner, start: Start, targets: Sequence[Target], quota: Quota | None
+    ) -> Array:
+        def counts(k: int, length: float) -> bool:
+            is_open = (
+                length < math.inf and length <= self.spec.range and self._is_allowed(targets[k])
+            )
+            return is_open and quota is not None and quota.counts(k, length)
+
+        assert start.position is not None
+        if quota:
+            slack = start.advance + 4 * paths.radius  # both ends may be moved to free ground
+            row = best_path_lengths(
+                paths, start.position, targets, Quota(quota.count, counts), slack
+            )
+        else:
+            row = path_lengths(paths, start.position, targets)
+        # Where it will be on its path is not known, but that it will be nearer to its end is.
+        if start.towards:
+            is_ahead = np.array([target.name == start.towards.name for target in targets])
+            row = np.maximum(row - start.advance * is_ahead, 0.0)
+        return row
 
     def _advanced(self, here: Point) -> Point:
         there = self.start.towards and self.start.towards.position
@@ -160,18 +188,3 @@ class Costs:
         if self._anchor is None or math.dist(here, self._anchor) > band:
             self._anchor = here
         return self._anchor
-
-
-def _path_lengths(paths: Planner, here: Point, start: Start, targets: Sequence[Target]) -> Array:
-    """Return the way to each target's first stop, or inf if any of its stops is out of reach."""
-    stops = [(k, s.position) for k, t in enumerate(targets) for s in t.stops if s.position]
-    lengths, ways = paths.lengths(here, [place for _, place in stops]), defaultdict(list)
-    for (k, _), length in zip(stops, lengths.tolist(), strict=True):
-        ways[k].append(length)
-    row = np.full(len(targets), math.inf)
-    for k, (first, *others) in ways.items():
-        if math.inf not in others and not paths.out_of_reach(targets[k]):
-            # Where it will be on its path is not known, but that it will be nearer to its end is.
-            is_ahead = start.towards is not None and start.towards.name == targets[k].name
-            row[k] = max(first - start.advance, 0.0) if is_ahead else first
-    return row

@@ -141,7 +141,7 @@ class Forecaster:
         return visit.dwell_left(now) + work
 
     def _is_late(self, visit: Visit, position: Point, now: float) -> bool:
-        goal = visit.goal.target and visit.goal.target.position
+        goal = visit.target.position
         if visit.stage is Stage.FAILED or not goal:
             return True
         if visit.stage is Stage.DRIVING and now - self._moved_at > _GRACE:

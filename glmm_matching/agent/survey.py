@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from glmm_matching.agent.path_costs import Quota
 from glmm_matching.arrays import Array
 from glmm_matching.model.target import Target
 from glmm_matching.protocol.problem import Formulation
@@ -25,6 +26,7 @@ class Survey:
         self.targets = tuple(record.target for record in self._records)
         self.shortlist: tuple[str, ...] = ()
         self.row: Array | None = None
+        self.quota = Quota(self._count, self._counts)
         self._robot = robot
 
     def answer(self, row: Array) -> None:
@@ -44,11 +46,15 @@ class Survey:
         self.shortlist = tuple(names)
 
     def row_for(self, targets: Sequence[Target]) -> Array | None:
-        """Return the costs of these targets, unless one of them has changed since."""
+        """Return the costs of these targets, unless one has changed or was never worked out."""
         names = {target.name for target in targets}
         columns = {t.name: k for k, t in enumerate(self.targets) if t.name in names}
         if self.row is None or not all(
             t.name in columns and self.targets[columns[t.name]] == t for t in targets
         ):
             return None
-        return self.row[[columns[target.name] for target in targets]]
+        row = self.row[[columns[target.name] for target in targets]]
+        return None if np.isnan(row).any() else row
+
+    def _counts(self, k: int, cost: float) -> bool:
+        return not is_for_a_team(self.targets[k]) and self._robot not in self._records[k].banned

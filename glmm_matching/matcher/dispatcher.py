@@ -46,11 +46,13 @@ class Dispatcher:
         lifecycle, scheduler, abilities = self.lifecycle, self.scheduler, self.scheduler.abilities
         abilities.profiles = profiles = _profiles(state, membership)
         lifecycle.tick(now)
-        self._feedback.take({n: r.work.feedback for n, r in membership.present.items()}, now)
+        feedbacks = {name: report.work.feedback for name, report in membership.present.items()}
+        self._feedback.take(feedbacks, now)
         self._release_the_unable(membership)
         self._feedback.review(lambda record: abilities.able(record, membership.members), now)
         scheduler.handover.tick(state, version, membership, now)
         update = scheduler.step(state, membership, now)
+        self._feedback.mark_blocked(feedbacks)
         health = self._health(state.health, membership, bool(update.certificate))
         delta = DispatchDelta(
             lifecycle.flush(published),

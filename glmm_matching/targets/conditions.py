@@ -28,6 +28,11 @@ class Occupant:
     reach: float
     """Metres from the stop, within which a second robot would touch it or its team."""
 
+    @staticmethod
+    def of(robot: str, assignment: Assignment, target: Target, radius: float) -> "Occupant":
+        reach = 2 * radius + ring_radius(target.demand, radius)
+        return Occupant(robot, target.name, stop_of(assignment, target), reach)
+
     def blocks(self, target: Target, stop: Stop, radius: float) -> bool:
         # Targets whose robots all stay are filled as far as they can be, wherever they lie.
         if target.name == self.target or (stop.dwell is None and self.stop.dwell is None):
@@ -47,8 +52,7 @@ def occupants(
     for robot, assignment in there.items():
         target = records[assignment.target].target
         if counts[target.name] >= target.demand or not is_for_a_team(target):
-            reach = 2 * radius + ring_radius(target.demand, radius)
-            found.append(Occupant(robot, target.name, stop_of(assignment, target), reach))
+            found.append(Occupant.of(robot, assignment, target, radius))
     return found
 
 

@@ -66,7 +66,7 @@ class TargetExecutor:
         """Its next stop, of a target that it has begun. The table may not know that yet."""
         self._worked = ""
         """The id of the last job whose work succeeded."""
-        self._hold_up = ""
+        self._hold_up, self._distance = "", math.inf
         self._was_charging = False
 
     @property
@@ -99,6 +99,7 @@ class TargetExecutor:
             self._hold_up or visit.reason,
             served,
             job.stop,
+            self._distance < 2 * _QUEUE_DISTANCE and visit.stage is Stage.DRIVING,
             visit.is_final,
             (load.assignment.target, load.record.serial) if load else None,
         )
@@ -114,7 +115,9 @@ class TargetExecutor:
             self.plan = self._plan(table, situation)
         else:
             self._choose(table, situation, now)
-        self._hold_up = self._reason_to_wait(situation)
+        here, there = situation.position, self.visit and self.visit.target.position
+        self._distance = math.dist(here, there) if here and there else math.inf
+        self._hold_up = self._reason_to_wait() if situation.is_in_contact else ""
         is_docking = self.job is None and self.visit and self.visit.called_at is not None
         if self.visit and situation.may_drive and not (self._hold_up or is_docking):
             self.goal = self.visit.goal
@@ -201,7 +204,7 @@ class TargetExecutor:
         visit, home = None if self.job else self.visit, self.home
         if situation.fallback and not (home and situation.must_charge):
             home = Stop(situation.fallback)
-        if visit and visit.goal.target and home and visit.goal.target.position != home.position:
+        if visit and home and visit.target.position != home.position:
             visit = None
         has_failed = visit and visit.stage is Stage.FAILED and now - visit.changed_at > _HOME_RETRY
         if home is None or not situation.may_drive:
@@ -248,14 +251,11 @@ class TargetExecutor:
         is_confirmed = self._robot in there and len(there) >= target.demand
         return is_confirmed or (target.demand == 1 and not situation.is_in_contact)
 
-    def _reason_to_wait(self, situation: Situation) -> str:
-        job, visit, here = self.job, self.visit, situation.position
-        if not (job and job.assignment.blocked_by and job.stop == job.assignment.stop):
+    def _reason_to_wait(self) -> str:
+        job, visit = self.job, self.visit
+        if not (job and visit and job.assignment.blocked_by and job.stop == job.assignment.stop):
             return ""
-        there = job.record.target.stops[job.stop].position
-        if not (
-            visit and visit.stage is Stage.DRIVING and situation.is_in_contact and here and there
-        ):
-            return ""
-        is_near = self._hold_up or math.dist(here, there) < _QUEUE_DISTANCE
-        return f"its place is in use by {job.assignment.blocked_by}" if is_near else ""
+        is_due = visit.stage is Stage.DRIVING and (
+            self._hold_up or self._distance < _QUEUE_DISTANCE
+        )
+        return f"its place is in use by {job.assignment.blocked_by}" if is_due else ""

@@ -22,6 +22,8 @@ class Feedback:
     """The targets whose last stop it has done, with their serials."""
     stop: int = 0
     """The one that the stage is about."""
+    is_near: bool = False
+    """It is so near to that stop that other robots which want its place should wait."""
     is_final: bool = False
     """It has failed in the target's `work`, which no other robot is to try again."""
     load: tuple[str, int] | None = None

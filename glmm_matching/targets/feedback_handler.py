@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from glmm_matching.model.event import Event, EventKind
 from glmm_matching.model.goal import Stage
-from glmm_matching.targets.conditions import occupants, stop_of
+from glmm_matching.targets.conditions import Occupant, occupants, stop_of
 from glmm_matching.targets.feedback import Feedback
 from glmm_matching.targets.lifecycle import TargetLifecycle
 from glmm_matching.targets.table import Assignment, TargetRecord
@@ -37,7 +37,6 @@ class FeedbackHandler:
         for robot, feedback in feedbacks.items():
             self._restore_load(robot, feedback)
             self._follow(robot, feedback, now)
-        self._mark_blocked()
 
     def review(self, able: Callable[[TargetRecord], Collection[str]], now: float) -> None:
         """Give up, or allow another try. `able` names the robots to which a target is open."""
@@ -58,6 +57,28 @@ class FeedbackHandler:
             ):
                 lifecycle.write(replace(record, banned=()))
                 lifecycle.revise()
+
+    def mark_blocked(self, feedbacks: Mapping[str, Feedback]) -> None:
+        """Give each place to one robot: the one that is there, or else the first to come near."""
+        lifecycle, radius = self._lifecycle, self._radius
+        underway = [(r, each) for r, each in lifecycle.assignments.items() if not each.has_arrived]
+        users = occupants(lifecycle.assignments, lifecycle.records, radius) if underway else []
+        near = {
+            robot
+            for robot, each in underway
+            if (told := feedbacks.get(robot)) and told.is_near and told.assignment == each.number
+        }
+        # The robot that has a place keeps it, so those that are not blocked choose first.
+        for robot, assignment in sorted(
+            underway, key=lambda pair: (pair[0] not in near, bool(pair[1].blocked_by))
+        ):
+            target = lifecycle.records[assignment.target].target
+            stop = stop_of(assignment, target)
+            blocker = next((user.robot for user in users if user.blocks(target, stop, radius)), "")
+            if robot in near and not blocker and stop.dwell is not None:
+                users.append(Occupant.of(robot, assignment, target, radius))
+            if blocker != assignment.blocked_by:
+                lifecycle.assignments[robot] = replace(assignment, blocked_by=blocker)
 
     def _follow(self, robot: str, feedback: Feedback, now: float) -> None:
         lifecycle = self._lifecycle
@@ -144,14 +165,3 @@ class FeedbackHandler:
             failures = record.failures | {robot: feedback.reason}
             lifecycle.write(replace(record, failures=failures, banned=(*record.banned, robot)))
             self._failed_at[name] = now
-
-    def _mark_blocked(self) -> None:
-        lifecycle, radius = self._lifecycle, self._radius
-        underway = {r: each for r, each in lifecycle.assignments.items() if not each.has_arrived}
-        users = occupants(lifecycle.assignments, lifecycle.records, radius) if underway else []
-        for robot, assignment in underway.items():
-            target = lifecycle.records[assignment.target].target
-            stop = stop_of(assignment, target)
-            blocker = next((user.robot for user in users if user.blocks(target, stop, radius)), "")
-            if blocker != assignment.blocked_by:
-                lifecycle.assignments[robot] = replace(assignment, blocked_by=blocker)

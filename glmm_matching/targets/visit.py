@@ -21,7 +21,7 @@ class Visit:
 
     def __init__(self, target: Target, place: int, work: str, numbers: Iterator[int]) -> None:
         """`target` has the stop's position, heading and dwell."""
-        self.goal = Goal(next(numbers), target, place)
+        self.target, self.goal = target, Goal(next(numbers), target, place)
         self.stage, self.reason = Stage.DRIVING, ""
         self.work = work
         self.call: WorkCall | None = None
@@ -36,8 +36,8 @@ class Visit:
 
     def aim(self, target: Target) -> None:
         """Follow a stop that walks."""
-        if target != self.goal.target and self.stage is not Stage.FAILED and self.called_at is None:
-            self.goal = Goal(next(self._numbers), target, self.goal.place)
+        if target != self.target and self.stage is not Stage.FAILED and self.called_at is None:
+            self.target, self.goal = target, Goal(next(self._numbers), target, self.goal.place)
             self.stage, self.reason = Stage.DRIVING, ""
 
     def on_progress(self, progress: Progress, now: float) -> None:
@@ -51,7 +51,7 @@ class Visit:
             self.stage, self.reason = progress.stage, progress.reason
 
     def dwell_left(self, now: float) -> float:
-        dwell = self.goal.target.dwell if self.goal.target else None
+        dwell = self.target.dwell
         if dwell is None:
             return math.inf
         return max(dwell - (now - self.changed_at), 0.0) if self.stage is Stage.ARRIVED else dwell

@@ -1,14 +1,20 @@
 """Lists that are far longer than the fleet, and fleets whose robots come and go."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from cases import check, on_a_map, random_network, restrict, standard
+from cases import check, on_a_map, optimum, random_network, restrict, standard
 from shifts import Working, job
 from virtual import Watched
 
+from glmm_matching.maps.paths import planner_for
 from glmm_matching.model.edit import Edit
+from glmm_matching.model.target import Target
 from glmm_matching.network.wave import Wave
 from glmm_matching.scenario.load import load_scenario
+from glmm_matching.share import share_path
+from glmm_matching.sim.fleet import SimulatedFleet
 from glmm_matching.sim.solve import solve
 
 
@@ -21,6 +27,23 @@ def test_the_certificate_holds_for_the_whole_list(seed):
     result = solve(scenario)
     assert result.certified
     check(result, scenario.robots, scenario.targets)
+
+
+def test_on_a_map_only_the_nearest_are_searched_for_and_the_optimum_is_the_same():
+    scenario = load_scenario(share_path("config/office.yaml"))
+    paths = planner_for(scenario)
+    centre, side = scenario.bounds()
+    places = centre + np.random.default_rng(0).uniform(-side / 2, side / 2, (200, 2))
+    places = places[~paths.grid.is_closed(places @ [1, 1j])].tolist()
+    targets = tuple(Target(f"t{k}", (x, y, 0.0)) for k, (x, y) in enumerate(places))
+    fleet = SimulatedFleet(replace(scenario, targets=targets))
+    robot = fleet.robots[scenario.robots[0].name].worker.bidder
+    assert fleet.run(30, lambda: robot.survey and robot.survey.row is not None)
+    assert np.isnan(robot.survey.row).mean() > 0.5
+    assert fleet.run(30, lambda: fleet.results)
+    costs = np.array([paths.lengths(robot.position, places) for robot in scenario.robots])
+    result = fleet.results[0]
+    assert result.cost - result.gap <= optimum(costs, [1] * len(targets))[1] + 1e-6
 
 
 def long_shift(count):

@@ -92,6 +92,14 @@ def test_a_loaded_robot_stops_short_of_a_place_in_use_and_does_not_fail_for_it()
     assert (fleet.order(), fleet.told("failed")) == (["long", "box"], [])
 
 
+def test_robots_that_come_to_one_place_at_once_take_turns():
+    robots = {"a": [-9, 0], "b": [9, 0], "c": [0, 9]}
+    fleet = Working(robots, {f"order{k}": job(0, 0, dwell=6) for k in range(4)}, speed=1)
+    fleet.finish(4)
+    kinds = [event.event.value for *_, event in fleet.events]
+    assert [kind for kind in kinds if kind in ("arrived", "done")] == ["arrived", "done"] * 4
+
+
 def test_a_robot_that_stays_at_a_place_serves_a_target_there_itself():
     fleet = Working({"a": [0, 0], "b": [20, 0]}, {"post": [1, 0]})
     fleet.wait(lambda: fleet.told("arrived"))

@@ -57,7 +57,10 @@ class DecisionOracle:
         """They are distances from where the robot can next set out, plus the time until then."""
         costs = robot.worker.costs
         spec, start, power = costs.spec, costs.start, 2 if costs.is_squared else 1
-        here, slack = start.position or self.fleet.positions[machine], DEAD_BAND + start.advance
+        here, slack = self.fleet.positions[machine], DEAD_BAND + start.advance
+        formulation = robot.state.dispatch.problem.formulation
+        if robot.name in formulation.kept or formulation.survey:
+            here = start.position or here
         for cost, target in zip(row ** (1 / power), targets, strict=True):
             if abs(math.dist(here, target.position) - spec.range) > slack:
                 expected = cost_of(spec, here, target) + start.delay
