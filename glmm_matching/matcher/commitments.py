@@ -49,9 +49,10 @@ class CommitmentTracker:
         self._lifecycle, self._abilities, self._radius = lifecycle, abilities, radius
         self._blocked: tuple[TargetIndex | None, list[Occupant], dict[str, Occupant]] = None, [], {}
 
-    def current(self, membership: Membership) -> Commitments:
+    def current(self, membership: Membership, robots: Collection[str]) -> Commitments:
+        """Return the commitments for a problem of these robots."""
         lifecycle = self._lifecycle
-        members = tuple(n for n in membership.members if not membership.present[n].work.charging)
+        members = tuple(n for n in robots if not membership.present[n].work.charging)
         at_work = begun(lifecycle)
         plans = (lifecycle.plan(robot) for robot in members)
         held = Counter(each.target for plan in plans for each in plan if not each.blocked_by)

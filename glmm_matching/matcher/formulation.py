@@ -51,7 +51,7 @@ class ProblemBuilder:
             members,
             0,
             counts=(counts.revision, counts.walks, counts.done),
-            kept={name: kept for name, kept in commitments.kept.items() if name in members},
+            kept=commitments.kept,
             busy=tuple(name for name in members if name not in bidders),
             blockers=commitments.blockers,
         )

@@ -86,7 +86,7 @@ class Scheduler:
                 # Robots that join wait for the next problem, so that restarts come to an end.
                 before = problem.formulation.members.items()
                 members = dict(pair for pair in members.items() if pair in before) or members
-        commitments = self._commitments.current(membership)
+        commitments = self._commitments.current(membership, members)
         has_decided = bool(state.decision or update.certificate)
         if update.closes or not state.is_open:
             self._restarting_since, trigger = {Trigger.NEWS: now}, Trigger.NEWS

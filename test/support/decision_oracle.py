@@ -18,7 +18,7 @@ class DecisionOracle:
         self.fleet = fleet
         self.decisions = 0
         self._rows, self._seen_rows = defaultdict(dict), {}
-        self._surveys = defaultdict(dict)
+        self._surveys, self._lists = defaultdict(dict), {}
 
     def after_event(self):
         for machine, robot in self.fleet.robots.items():
@@ -38,8 +38,10 @@ class DecisionOracle:
             old, new = before.table.records[load.target], table.records.get(load.target)
             if load.stop and new and (new.origin, new.round) == (old.origin, old.round):
                 assert table.assignments[robot].target == load.target, "a load has left its robot"
+        if state.problem and (survey := state.problem.formulation).shortlist:
+            self._lists.setdefault((survey.counts, str(survey.kept)), table)
         if state.decision and _epoch(state.decision) != _epoch(before.decision):
-            self._check_decision(state.decision)
+            self._check_decision(state.decision, table)
 
     def _note_row(self, machine, robot):
         problem, bidder = robot.state.dispatch.problem, robot.worker.bidder
@@ -66,7 +68,7 @@ class DecisionOracle:
                 expected = cost_of(spec, here, target) + start.delay
                 assert cost == expected or abs(cost - expected) <= slack + 1e-9
 
-    def _check_decision(self, decision):
+    def _check_decision(self, decision, table):
         """It is a largest matching of its bidders that serves the urgent, within its gap."""
         problem, certificate = decision.problem, decision.certificate
         formulation, targets = problem.formulation, problem.targets
@@ -87,22 +89,26 @@ class DecisionOracle:
         assert paid - least <= certificate.gap + 1e-12
         assert certificate.gap <= self.fleet.scenario.solver.tolerance * paid + 1e-6
         if formulation.survey and not (formulation.barred or formulation.urgent):
-            self._check_whole_list(problem, paid - certificate.gap, most)
+            self._check_whole_list(problem, table, paid - certificate.gap, most)
 
-    def _check_whole_list(self, problem, bound, filled):
+    def _check_whole_list(self, problem, table, bound, filled):
         """No matching is better for using targets that the shortlists left out."""
-        surveys = self._surveys[problem.formulation.survey]
-        table = self.fleet.matcher.state.dispatch.table
+        formulation = problem.formulation
+        surveys = self._surveys[formulation.survey]
+        first = self._lists[formulation.counts, str(formulation.kept)]
+        loads = {each.target for each in first.assignments.values() if each.stop}
         rows = [dict(zip(surveys[r].targets, surveys[r].row, strict=True)) for r in problem.bidders]
         level = min(target.priority for target in problem.targets)
         targets = [
             record.target
-            for record in table.index.active
-            if all(record.target in row for row in rows)
+            for record in first.index.active
+            if table.records.get(record.target.name) == record
+            and record.target.name not in loads
+            and all(record.target in row for row in rows)
             and not (is_for_a_team(record.target) or record.failures)
             and record.target.priority >= level
         ]
-        if targets and not problem.formulation.blockers:
+        if targets and not formulation.blockers:
             costs = np.array([[row[target] for target in targets] for row in rows])
             most, least = optimum(costs, [target.demand for target in targets])
             assert most < filled or (most == filled and least >= bound - 1e-9)
