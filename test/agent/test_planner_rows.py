@@ -53,7 +53,7 @@ def test_a_late_row_is_never_taken_for_newer_targets(kind, seed):
     for _ in range(6):
         wanted = [(x, y, 0.0) for x, y in rng.uniform(-20, 20, (2, 2)).tolist()]
         fleet.set_targets(wanted)
-        fleet.run(rng.choice([0.4, 1, 3]))
+        fleet.run(float(rng.choice([0.4, 1, 3])))
     fleet.wait(lambda: set(fleet.results[-1].goals.values()) == set(wanted))
     for result in fleet.results:
         truth = sum(math.dist(fleet.positions[name], goal) for name, goal in result.goals.items())
