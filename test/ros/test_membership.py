@@ -58,11 +58,13 @@ def test_a_second_machine_and_an_old_release_are_named_once_and_get_no_goal(rig,
     twin = robot_nodes(scenario, scenario.robots[1], relayed=True)
     rig.host(twin)
     rig.probe.create_publisher(String, "/glmm/mail/r9/_station", qos.REPEATED)
+    claims = rig.record(String, "/glmm/heralds", qos.REPEATED, lambda claim: json.loads(claim.data))
     rig.wait(lambda: len(statuses[-1]["warnings"]) == 2 and "true" in goals[-1].data)
     rig.wait_for_more(statuses, 2)
     sent = [json.loads(goal.data) for goal in goals]
     own = [goal for goal in sent if goal["machine"] == twin[0].settings.machine]
     assert [(goal["target"], goal["is_barred"]) for goal in own] == [(None, True)]
+    assert rig.wait(lambda: claims)[0][1][0][0] == 0  # an acting matcher's, which silences the old
     assert set(stops) == {(2, 1, 0)}
     log = capfd.readouterr().err
     assert log.count("a second machine runs as r2") == log.count("r9 runs another release") == 1

@@ -52,10 +52,10 @@ class FleetLog:
             case EventKind.REJECTED:
                 self._node.complain(f"{reason}; the targets stay as they were")
 
-    def robots(self, robots: Mapping[str, RobotStatus], is_speaking: bool) -> None:
+    def robots(self, robots: Mapping[str, RobotStatus], is_logging: bool) -> None:
         """Note the committed robots. A silent matcher does too, since it may take over."""
         before, self._robots = self._robots, robots
-        if robots is before or not (before and robots and is_speaking):
+        if robots is before or not (before and robots and is_logging):
             return
         for name in before.keys() - robots.keys():
             self._logger.info(f"{name} has left the fleet")
@@ -80,6 +80,7 @@ class FleetLog:
                 self._logger.warning(warning)
             self._warned_at[warning] = now
         is_held_up = status.awaited or status.state is State.OVERDUE
-        line = f"{status.state.value}: {'; '.join(status.awaited)}" if is_held_up else ""
+        state = State.WAITING if status.state is State.CERTIFIED else status.state
+        line = f"{state.value}: {'; '.join(status.awaited)}" if is_held_up else ""
         if self._awaited.has_lasted(line):
             self._logger.info(line.removesuffix(": "))

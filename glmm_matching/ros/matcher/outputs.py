@@ -11,8 +11,12 @@ from glmm_matching.model.status import Status
 from glmm_matching.network import codec
 from glmm_matching.ros.common import qos
 from glmm_matching.ros.common.node import FleetNode, new_boot
+from glmm_matching.ros.common.refusals import is_secured
 from glmm_matching.ros.matcher.fleet_log import FleetLog
 from glmm_matching.ros.matcher.status_topic import StatusTopic
+
+_OLD_CLAIMS = "heralds"
+"""An earlier release's matcher publishes a status of its own, unless it hears a claim here."""
 
 
 class MatcherOutputs:
@@ -21,6 +25,7 @@ class MatcherOutputs:
     def __init__(self, node: FleetNode, frame: str, matcher: Matcher) -> None:
         self._node, self._frame = node, frame
         self._assignments: Any = None
+        self._old_claims: Any = None
         self._status = StatusTopic(node)
         self._events = node.create_publisher(String, node.topics.of("events"), qos.EVERY)
         self._claims = node.create_publisher(String, node.topics.publishers, qos.REPEATED)
@@ -41,8 +46,10 @@ class MatcherOutputs:
         return self._election.is_speaking
 
     def publish(self, now: float) -> None:
-        node, news = self._node, self._election.news(now)
-        self._log.robots(self._matcher.committed.dispatch.robots, self.is_speaking)
+        node, matcher, news = self._node, self._matcher, self._election.news(now)
+        # A robot that comes back speaks for a moment, and would tell of its own absence.
+        is_logging = matcher.is_acting or (self.is_speaking and matcher.is_watcher)
+        self._log.robots(matcher.committed.dispatch.robots, is_logging)
         if not self.is_speaking:
             self._withdraw()
             return
@@ -50,7 +57,7 @@ class MatcherOutputs:
             topic = node.topics.of("assignment")
             self._assignments = node.create_publisher(String, topic, qos.LATCHED)
         if claim := self._election.due_claim(now):
-            self._claims.publish(String(data=codec.pack(claim)))
+            self._claim(claim)
         if news.result:
             fields = vars(news.result) | {"stamp": self._stamp(), "frame": self._frame}
             self._assignments.publish(String(data=codec.encode_bare(fields)))
@@ -63,6 +70,15 @@ class MatcherOutputs:
 
     def log(self, status: Status, now: float) -> None:
         self._log.status(status, now)
+
+    def _claim(self, claim: PublisherClaim) -> None:
+        node, old_topic = self._node, self._node.topics.of(_OLD_CLAIMS)
+        self._claims.publish(String(data=codec.pack(claim)))
+        # A policy does not allow that topic, and has no place for such a robot either.
+        if self._matcher.is_acting and node.count_subscribers(old_topic) and not is_secured():
+            if self._old_claims is None:
+                self._old_claims = node.create_publisher(String, old_topic, qos.REPEATED)
+            self._old_claims.publish(String(data=codec.pack(PublisherClaim(claim.standing))))
 
     def _publish_status(self) -> None:
         if self.is_speaking:

@@ -36,8 +36,8 @@ def test_a_late_listener_never_gets_an_old_status_and_only_public_topics_show(ri
 
 def test_losses_are_warnings_and_arrivals_are_logged(rig, capfd):
     log = FleetLog(rig.probe)
-    log.robots({"r1": RobotStatus(Activity.DRIVING, "dock")}, is_speaking=False)
-    log.robots({"r1": RobotStatus(Activity.ABSENT, None, "it is out of reach")}, is_speaking=True)
+    log.robots({"r1": RobotStatus(Activity.DRIVING, "dock")}, is_logging=False)
+    log.robots({"r1": RobotStatus(Activity.ABSENT, None, "it is out of reach")}, is_logging=True)
     log.event(Event(EventKind.FAILED, None, "dock", "no way there"))
     log.event(Event(EventKind.DROPPED, None, "bay", "nobody knows"))
     log.event(Event(EventKind.ARRIVED, "r2", "gate"))
