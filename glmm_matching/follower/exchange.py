@@ -54,6 +54,8 @@ class Exchange:
         self.is_owed = False
         """It has asked, and has had no answer yet."""
         self.is_silent = False
+        self.hops = 1
+        """Over how many links its newest notice came."""
         self.tries = 0
         """Questions since the last answer."""
         self._open_since = math.inf

@@ -13,6 +13,7 @@ _EARNED = 1.5
 _USUAL_TRIES = 3
 _MEMORY = 0.9
 _DOUBT = 1e-4
+_LEAST_ANSWERED = 0.01
 
 
 class Pacer:
@@ -29,10 +30,10 @@ class Pacer:
     def may_ask(self) -> bool:
         return min(self._earned, self._allotted) > 0
 
-    @property
-    def conclusive_tries(self) -> float:
-        """How many questions in a row are too many to have been lost by chance."""
-        return math.log(_DOUBT) / math.log(min(max(1 - 1 / self._tries, 0.2), 0.85))
+    def conclusive_tries(self, hops: int) -> float:
+        """Return how many questions in a row are too many to have been lost by chance."""
+        answered = max(min(1 / self._tries, 0.95) ** hops, _LEAST_ANSWERED)
+        return math.log(_DOUBT) / math.log(max(1 - answered, 0.2))
 
     def fill(self, robots: int, now: float) -> None:
         seconds, self._filled_at = min(max(now - self._filled_at, 1e-3), 60), now

@@ -61,8 +61,10 @@ class Traffic:
         exchange = self._exchanges.setdefault(notice.robot, Exchange(now))
         if is_newer(notice.sequence, exchange.sequence):
             exchange.sequence, exchange.heard_at = notice.sequence, now
+            exchange.hops = len(packet.relays) + 1
             exchange.is_owed |= exchange.is_silent
-            self.others[notice.robot] = OtherRobot.of(notice, self._radius, now)
+            other = self.others[notice.robot] = OtherRobot.of(notice, self._radius, now)
+            other.is_fixed = exchange.is_silent
         elif notice.sequence != exchange.sequence:
             return
         exchange.is_owed |= packet.wants_answer
@@ -196,7 +198,13 @@ class Traffic:
         return (abs(other.position - here) - 3) / self._speed - _BRAKING if other else 0.0
 
     def _has_timed_out(self, name: str, exchange: Exchange, now: float) -> bool:
-        if exchange.tries < self._pacer.conclusive_tries:
+        if exchange.is_silent or not exchange.tries:
+            return False
+        hops = exchange.hops
+        if exchange.sequence is None:  # it may be just beyond the farthest that has been heard
+            farthest = max(each.hops for each in self._exchanges.values())
+            hops = farthest + (farthest > 1 or name in self.router.next_hops)
+        if exchange.tries < self._pacer.conclusive_tries(hops):
             return False
         if exchange.sequence is None:
             patience = GONE_AFTER if name in self.router.next_hops else 2 * SILENT_AFTER

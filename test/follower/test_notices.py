@@ -81,6 +81,17 @@ def test_a_route_that_breaks_as_they_meet_is_replaced(seed):
     assert_arrive(sim, SWAP[::-1])
 
 
+def test_a_long_lossy_route_is_not_taken_for_silence():
+    sim = sim_with(SWAP + BYSTANDERS, SWAP[::-1], network=replace(RADIO, loss=0.25))
+    keep_only(sim, (0, 2), (2, 3), (3, 4), (4, 1))
+    traffic = sim.followers["r0"].traffic
+    for _ in range(60):
+        step(sim, 1)
+        assert not ("r1" in traffic.others and traffic.others["r1"].is_fixed)
+    assert "r1" in traffic.others
+    assert sim.least_gap > 0
+
+
 def test_robots_that_come_into_range_keep_apart():
     ends = [(0, 0), (16, 0)]
     sim = sim_with(ends, ends[::-1], network=replace(RADIO, range=6))
