@@ -40,6 +40,7 @@ class Agent:
         self.worker = Worker(self.name, costs, boot, config.solver, self.edges)
         self.executor = self.worker.executor
         self.replica = Replica(FleetStateMachine(), boot, links, identity.fleet, store)
+        self.replica.is_recognised = False
         self._transport = self.replica.transport
         self._transport.local, self._transport.dropped = (
             (matcher_on(self.name),),
@@ -123,6 +124,7 @@ class Agent:
     def _follow(self, now: float) -> None:
         replica, worker, config = self.replica, self.worker, self._config
         self._led_at = max(self._led_at, replica.led_at or -math.inf)
+        replica.is_recognised = self.is_accepted
         self._has_been_accepted |= self.is_accepted
         if not self._has_been_accepted:
             return

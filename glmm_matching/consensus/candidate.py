@@ -58,7 +58,8 @@ class Candidate(Generic[State]):
         """Return a leader, if these votes make one. This log must be of the winning history."""
         last, members, rules = self._log.last, attendance.members, self._rules
         voters, durable = last.voters or (members,), is_durable(votes, members)
-        is_majority = is_quorum(votes, (members,))
+        # With storage the voters are all the members, but for a change that may not be committed.
+        is_majority = is_quorum(votes, (members, *voters) if durable else (members,))
         counts_the_present = rules.sees_all and not durable
         if votes:
             self._first_vote_at = min(self._first_vote_at, now)

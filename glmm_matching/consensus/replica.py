@@ -32,6 +32,8 @@ class Replica(Generic[State]):
     ) -> None:
         self.may_store = True
         """False once a history is superseded, which stays on disk until the caller sets this."""
+        self.is_recognised = True
+        """False while the others may not take this start for the voter of its name."""
         self._boot, self._is_voter = boot, is_voter
         self._log, self._routing = Log(machine), Routing()
         self._storage = Storage(store, self._log)
@@ -128,7 +130,7 @@ class Replica(Generic[State]):
         self.transport.receive(sender, packet, now)
         self.may_store &= self._log.superseded is superseded or not self._is_voter
         heartbeat = self._routing.heartbeat
-        if heartbeat.is_leader and self.is_following(now) and not self._remembers:
+        if self.is_recognised and not self._remembers and self.has_leader(now):
             self._remembers = self.version >= (heartbeat.term, heartbeat.index)
 
     def tick(self, now: float) -> None:

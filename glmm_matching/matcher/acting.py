@@ -16,6 +16,7 @@ from glmm_matching.protocol.state import FleetState, StateDelta
 from glmm_matching.targets.edit_handler import EditHandler
 from glmm_matching.targets.proposals import Proposal
 from glmm_matching.targets.recovery import Lineage, recover
+from glmm_matching.targets.table import Counts
 
 _SPREAD = 2**20
 
@@ -48,10 +49,8 @@ class ActingMatcher:
             lineage = recover(report.recovery, lifecycle, lineage) if report.recovery else lineage
         retired = self._take(proposals, membership, now)
 
-        is_same_history = (
-            committed and committed.dispatch.table.counts.history == lifecycle.counts.history
-        )
-        published = committed.dispatch.table.counts.events if committed and is_same_history else 0
+        counts = committed.dispatch.table.counts if committed else Counts()
+        published = counts.events if counts.history == server.term else 0
         dispatch = self.dispatcher.step(state.dispatch, server.version, membership, published, now)
         view = health.while_acting(membership, self.dispatcher.scheduler.has_begun)
         robots = {n: self._namespace(n, membership) for n in membership.robots if n not in retired}
@@ -70,11 +69,12 @@ class ActingMatcher:
         )
 
     def _lineage(self, lineage: Lineage) -> Lineage:
-        """Note where a new history branches off, so that its targets can be told from others'."""
-        lifecycle, (history, is_intact) = self.dispatcher.lifecycle, self._server.history
-        if history != lifecycle.counts.history:
-            lineage = lineage.branch(lifecycle.counts, is_intact)
-            lifecycle.counts = replace(lifecycle.counts, history=history)
+        """Note where this term begins, so that its targets can be told from any other's."""
+        lifecycle, term = self.dispatcher.lifecycle, self._server.term
+        history, is_intact = self._server.history
+        if (term, history) != (lifecycle.counts.history, lineage.history):
+            lineage = lineage.next(lifecycle.counts, history, is_intact)
+            lifecycle.counts = replace(lifecycle.counts, history=term)
         return lineage
 
     def _take(

@@ -52,7 +52,7 @@ class PublisherElection:
         self._claiming = Periodic(_CLAIM_PERIOD)
         self._claimed: PublisherClaim | None = None
         self._seen: tuple[int, int] | None = None
-        """The history, and the number of its last event."""
+        """The term, and the number of the last event."""
         self._decision: int | None = None
         """The epoch of the last one that was published, or passed over."""
 
@@ -93,11 +93,10 @@ class PublisherElection:
 
     def _new_events(self, state: FleetState) -> list[tuple[int, Event]]:
         table = state.dispatch.table
-        history, last = table.counts.history, table.counts.events
-        seen, self._seen = self._seen, (history, last)
+        term, last = table.counts.history, table.counts.events
+        seen, self._seen = self._seen, (term, last)
         if seen and (
-            seen[0] == history
-            or (seen[0] == state.lineage.parent and seen[1] <= state.lineage.events)
+            seen[0] == term or (seen[0] == state.lineage.parent and seen[1] <= state.lineage.events)
         ):
             first = seen[1]
         else:

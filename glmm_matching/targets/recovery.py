@@ -1,7 +1,7 @@
 """What becomes of the targets of a history that has lost to another.
 
-Each target carries its origin: the history that accepted it, and its number there. A history knows
-up to which number it has accounted for each other one. So a target that only one of two histories
+Each target carries its origin: the term that accepted it, and its number then. A state knows
+up to which number it has accounted for each earlier term. So a target that only one of two states
 holds has either ended in the other, or is news to it.
 """
 
@@ -16,37 +16,38 @@ from glmm_matching.targets.table import Counts, TargetTable
 Origin = tuple[int, int]
 
 _MOST_AT_ONCE = 50
-_HISTORIES_KEPT = 64
+_TERMS_KEPT = 200
 
 
 @dataclass(frozen=True)
 class Lineage:
-    """What a history knows of the others."""
+    """What a state knows of earlier terms."""
 
     known: dict[str, int] = field(default_factory=dict)
-    """By history, the number up to which its targets are accounted for."""
+    """By term, the number up to which its targets are accounted for."""
     intact: tuple[int, ...] = ()
-    """The histories that this one descends from, with nothing forgotten since."""
+    """The terms that this state descends from, with nothing forgotten since."""
     parent: int = 0
     events: int = 0
-    """The history that it has branched from, and how many events that had had by then."""
+    """The term before this one, and how many events there had been by its end."""
+    history: int = 0
 
     def knows(self, origin: Origin, counts: Counts) -> bool:
-        history, number = origin
-        own = history == counts.history
-        return number <= (counts.accepted if own else self.known.get(str(history), 0))
+        term, number = origin
+        own = term == counts.history
+        return number <= (counts.accepted if own else self.known.get(str(term), 0))
 
-    def branch(self, counts: Counts, is_intact: bool) -> "Lineage":
-        """Return the lineage of a history that goes on from these counts."""
+    def next(self, counts: Counts, history: int, is_intact: bool) -> "Lineage":
+        """Return the lineage in a term that goes on from these counts."""
         if not counts.history:
-            return self
-        intact = (*self.intact, counts.history)[-_HISTORIES_KEPT:] if is_intact else ()
+            return replace(self, history=history)
+        intact = (*self.intact, counts.history)[-_TERMS_KEPT:] if is_intact else ()
         known = self.knowing({str(counts.history): counts.accepted}).known
-        return Lineage(known, intact, counts.history, counts.events)
+        return Lineage(known, intact, counts.history, counts.events, history)
 
     def knowing(self, more: dict[str, int]) -> "Lineage":
         known = self.known | {key: max(n, self.known.get(key, 0)) for key, n in more.items()}
-        return replace(self, known=dict(list(known.items())[-4 * _HISTORIES_KEPT :]))
+        return replace(self, known=dict(list(known.items())[-_TERMS_KEPT:]))
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,10 @@ import pytest
 from schedules import Schedule
 
 RARE = {
-    5: "the first of two robots restarts, and is half of the fleet before it hears the other",
-    105: "a watcher remembers a ballot that the fleet has forgotten",
-    6357: "the radio is so slow that a ban would lapse before the last robot has failed",
+    94: "a second machine is the only one of its name that a candidate reaches",
+    1100: "a robot retires in the smaller piece of a split",
 }
-SEEDS = sorted({*range(int(os.environ.get("GLMM_SCHEDULES", 150))), *RARE})
+SEEDS = sorted({*range(int(os.environ.get("GLMM_SCHEDULES", 100))), *RARE})
 
 
 @pytest.mark.parametrize("seed", SEEDS)

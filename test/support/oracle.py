@@ -16,6 +16,7 @@ class Oracle:
         self.fleet = fleet
         self.decisions = DecisionOracle(fleet)
         self.committed = FleetState()
+        self.has_diverged, self._tip, self._machines_of = False, NO_VERSION, defaultdict(set)
         self.tips = {}
         """The newest committed version of each history."""
         self._written, self._commits, self._clashes = {}, {NO_VERSION}, {}
@@ -28,19 +29,21 @@ class Oracle:
     def watch(self, machine):
         """Look at each row that a machine works out, and each entry that it writes or commits."""
         if robot := self.fleet.robots.get(machine):
-            self._watch_rows(robot.worker)
+            self._watch_rows(machine, robot)
         if matcher := self.fleet.matchers.get(machine):
             self._watch_log(matcher._server)
 
-    def _watch_rows(self, worker):
-        step = worker.step
+    def _watch_rows(self, machine, robot):
+        step = robot.worker.step
 
         def step_and_check(*arguments):
             waves = step(*arguments)
             self.decisions.after_event()
+            # Two machines that the fleet has each taken for one robot can vote in two majorities.
+            self._machines_of[robot.name].add(machine)
             return waves
 
-        worker.step = step_and_check
+        robot.worker.step = step_and_check
 
     def _watch_log(self, server):
         log, propose, commit = server._log, server.propose, server._log.commit
@@ -102,9 +105,14 @@ class Oracle:
         while version not in self._commits:
             line.append(self._written[version])
             version = line[-1][1].version
+        history = line[0][0].history  # a new one may begin with entries that were not committed
+        is_two_machines = any(len(names) > 1 for names in self._machines_of.values())
+        assert self.tips.get(history, version) == version or is_two_machines
+        self.tips[history] = line[0][0].version
+        self.has_diverged |= self.tips.keys() != {history} or version != self._tip
+        self._tip = line[0][0].version
         for last, before in reversed(line):
-            assert self.tips.get(last.history, before.version) == before.version
-            self.tips[last.history], self.committed = last.version, last.state
+            self.committed = last.state
             self._commits.add(last.version)
             _check_step(before.state.dispatch.table, last.state.dispatch.table)
 

@@ -122,7 +122,7 @@ class Schedule:
             and set(status.best.absent) <= set(state.health.resting)
             and all(r.version == version and not r.superseded for r in replicas)
             and not remaining.at_work(state.dispatch, fleet.robots)
-            and (len(self.oracle.tips) > 1 or owed <= self.promise.answered)
+            and (self.oracle.has_diverged or owed <= self.promise.answered)
         )
 
     def check_the_promise(self):
@@ -130,7 +130,7 @@ class Schedule:
         is_kept = self.disks and 2 * len(self.lost_disks) < len(self.robots) - len(self.retiring)
         assert not promise.lost(status) - (set() if is_kept else self.forgotten)
         # Only where it cannot be known what is committed may a second history begin.
-        if len(self.oracle.tips) == 1:
+        if not self.oracle.has_diverged:
             assert not promise.back_again(status)
             assert not promise.dropped
         elif is_kept:
