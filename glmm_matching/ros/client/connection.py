@@ -21,6 +21,7 @@ from glmm_matching.model.status import Status
 from glmm_matching.ros.client.request import ClientEdit
 from glmm_matching.ros.client.view import SILENCE, FleetView
 from glmm_matching.ros.common import qos
+from glmm_matching.ros.common.refusals import explained
 from glmm_matching.ros.common.topics import Topics
 
 _SETTLING = 0.5
@@ -49,14 +50,15 @@ class FleetConnection:
     def __init__(self, context: Context, topics: Topics, name: str = "glmm_client") -> None:
         self.view, self.topics = FleetView(), topics
         self.changed = threading.Condition()
-        self.node = node = Node(
-            f"{name}_{uuid.uuid4().hex[:8]}",
-            context=context,
-            use_global_arguments=False,
-            start_parameter_services=False,
-            enable_rosout=False,
-            parameter_overrides=[Parameter("start_type_description_service", value=False)],
-        )
+        with explained("start the node"):
+            self.node = node = Node(
+                f"{name}_{uuid.uuid4().hex[:8]}",
+                context=context,
+                use_global_arguments=False,
+                start_parameter_services=False,
+                enable_rosout=False,
+                parameter_overrides=[Parameter("start_type_description_service", value=False)],
+            )
         self._edits: Any = None
         self._heard_since = float("inf")
         self._is_open, self._is_listening = True, False
@@ -105,7 +107,8 @@ class FleetConnection:
         """Say whether a matcher listens to edits, and not just a recorder."""
         node, topic = self.node, self.topics.of("edit")
         # Made on first use, so that a program that only watches needs no right to edit.
-        self._edits = self._edits or node.create_publisher(String, topic, qos.EVERY)
+        with explained(f"publish on {topic}"):
+            self._edits = self._edits or node.create_publisher(String, topic, qos.EVERY)
         listening, speaking = (
             {(each.node_namespace, each.node_name) for each in endpoints}
             for endpoints in (
