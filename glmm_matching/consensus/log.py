@@ -52,7 +52,7 @@ class Log(Generic[State]):
         """The newest that is known to be committed. Its entry may not have come yet."""
         self.newly_committed: deque[Checkpoint[State]] = deque(maxlen=_STATES_KEPT)
         self.superseded: State | None = None
-        """The last state of a history that another has replaced."""
+        """A state that a snapshot has replaced, and that may hold what the snapshot lacks."""
         self._entries: deque[Entry] = deque(maxlen=_ENTRIES_KEPT)
         self._recent: deque[Checkpoint[State]] = deque([self.last], maxlen=_STATES_KEPT)
         """From the committed checkpoint, or the last snapshot, to the last."""
@@ -87,6 +87,9 @@ class Log(Generic[State]):
         state, old = self._machine.load(snapshot.state), self.last
         if old.history not in (0, snapshot.history):
             self.superseded, self.commit_version = self.superseded or old.state, NO_VERSION
+        elif self.committed.version != NO_VERSION:
+            # Two machines that vote under one name can split even one history.
+            self.superseded = self.superseded or self.committed.state
         self.last = Checkpoint(
             state, snapshot.version, snapshot.history, snapshot.parent, snapshot.voters
         )

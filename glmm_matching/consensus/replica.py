@@ -83,7 +83,7 @@ class Replica(Generic[State]):
 
     @property
     def superseded(self) -> State | None:
-        """The last state of a history that has lost, until it is forgotten."""
+        """A state that a snapshot has replaced, such as a losing history's last, until forgotten."""
         return self._log.superseded
 
     @property

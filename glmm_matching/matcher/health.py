@@ -76,9 +76,10 @@ def _awaited(membership: Membership) -> tuple[str, ...]:
 
 
 def _warnings(membership: Membership) -> tuple[str, ...]:
+    retired = membership.retired
     lines = [f"a second machine runs as {name}, and gets no target" for name in membership.twins]
     for name, report in sorted(membership.reached.items()):
-        if report.settings != membership.settings:
+        if report.settings != membership.settings and name not in retired:
             lines += differences(name, report.settings or {}, membership.settings)
         lines += report.warnings
     if any(report.is_congested for report in membership.present.values()):

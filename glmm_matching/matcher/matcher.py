@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from glmm_matching.consensus import LEADER_SILENCE, Outbox, Packet, Rules, Server, Store
@@ -52,6 +52,7 @@ class Matcher:
         self._server.transport.local = (host,) if host else ()
         self._server.transport.is_leaf = self.is_watcher
         self._watched: tuple[str, float] | None = None
+        self._outvoted_under: Mapping[str, str] | None = None
         self._review = Periodic(0.5)
         self._proposed_at = -math.inf
         self._begin_term()
@@ -123,6 +124,8 @@ class Matcher:
         elif not (server.is_standing or server.is_following(now)):
             is_odd = differing_keys(self.config.settings, self.state.settings)
             server.rank = self.rank + MAX_ROBOTS * bool(is_odd or self.host in self.state.retired)
+            if self._outvoted_under == self.state.settings:
+                server.rank = 3 * MAX_ROBOTS  # or the minority would take turns for ever
             server.stand_if_due(now)
         self._propose(now)
         self._take_messages(now)
@@ -213,10 +216,10 @@ class Matcher:
         own = membership.present.get(self.host or STATION)
         if own is None or not membership.is_complete:
             return False
-        is_behind = own.is_catching_up and not self._acting
-        return is_behind or is_outvoted(
-            self.config.settings, membership.files, len(membership.robots)
-        )
+        if is_outvoted(self.config.settings, membership.files, len(membership.robots)):
+            self._outvoted_under = self.state.settings
+            return True
+        return own.is_catching_up and not self._acting
 
     def _propose(self, now: float) -> None:
         server, proposals = self._server, self.proposals

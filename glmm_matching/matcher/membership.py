@@ -48,6 +48,7 @@ class Membership:
     """The digests of the scenario that the fleet is to go by."""
     contested: tuple[str, ...] = ()
     twins: tuple[str, ...] = ()
+    retired: tuple[str, ...] = ()
     is_radio_whole: bool = False
     """No listed link between present robots has lately failed. So silence is not just distance."""
 
@@ -116,6 +117,7 @@ class MembershipTracker:
             settings,
             self.reports.contested,
             self.reports.twins,
+            state.retired,
             self._is_radio_whole(reached, now),
         )
 
@@ -165,7 +167,9 @@ class MembershipTracker:
         return {name: r for name, r in reports.items() if name in reached}, is_complete, depth
 
     def _is_radio_whole(self, reached: dict[str, Report], now: float) -> bool:
-        failing = [(a, b) for a, report in reached.items() for b in report.missing if b in reached]
+        # A robot that has joined may list neighbours whose own files do not list it.
+        missing = {(a, b) for a, report in reached.items() for b in report.missing}
+        failing = [(a, b) for a, b in missing if (b, a) in missing]
         self._failing_since = {pair: self._failing_since.get(pair, now) for pair in failing}
         # The links of a robot that starts or stops do not all change at the same moment.
         if now - min(self._failing_since.values(), default=now) > SILENCE + self._round_trip:

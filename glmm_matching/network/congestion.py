@@ -1,7 +1,7 @@
 """Congestion control by delay: a full channel queues messages, while random loss does not."""
 
 from collections.abc import Iterable
-from statistics import median_high
+from statistics import median_high, median_low
 
 from glmm_matching.network.link import Link
 from glmm_matching.timing import Periodic
@@ -9,6 +9,7 @@ from glmm_matching.timing import Periodic
 _TARGET_QUEUE = 0.08
 """Seconds of queueing, above which a node slows down."""
 _FULL_QUEUE = 0.25
+_MOST_RANDOM_LOSS = 0.6
 _SLOWEST = 30.0
 _SLOWING, _RECOVERY = 1.25, 0.96
 """What the pace is multiplied by at each review."""
@@ -37,8 +38,11 @@ class CongestionControl:
     def review(self, links: Iterable[Link], now: float) -> None:
         if not self._review.is_due(now):
             return
-        queues = [max(link.queue_here, link.queue_there) for link in links if link.is_up(now)]
-        queue = median_high(queues) if queues else 0.0
+        working = [link for link in links if link.is_up(now)]
+        queue = median_high([max(k.queue_here, k.queue_there) for k in working] or [0.0])
+        # Links that came up on a full channel have never seen it empty, and so see no queue.
+        if median_low([link.loss_here for link in working] or [0.0]) > _MOST_RANDOM_LOSS:
+            queue = _FULL_QUEUE
         factor = _RECOVERY if queue < _TARGET_QUEUE else _SLOWING ** (1 + (queue > _FULL_QUEUE))
         self.pace = min(max(self.pace * factor, 1.0), _SLOWEST)
         self.is_the_limit = self.pace > (1.0 if self.is_the_limit else _LIMITING_PACE)

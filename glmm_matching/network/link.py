@@ -19,8 +19,8 @@ _JITTER_MEMORY = 32
 _DOUBT = 8
 """Widens the margin for jitter, while that is known from few messages."""
 _LONG_QUEUE = 0.1
-_BASE_WINDOW = 60.0
-"""Seconds for which the shortest transit is remembered. Clocks drift, so it is not for ever."""
+_BASE_DRIFT = 1e-3
+"""Seconds a second by which the shortest transit may grow: clocks drift, and routes change."""
 
 
 class Link:
@@ -38,8 +38,7 @@ class Link:
         self._their_sequence = 0
         self._lost, self._sent = 0.0, 2.0
         self._transits: deque[float] = deque(maxlen=_TRANSITS_KEPT)
-        self._base = self._last_base = math.inf
-        self._base_since = now
+        self._base = math.inf
         self._jitter, self._samples = 0.0, 0
 
     def is_heard(self, now: float) -> bool:
@@ -62,16 +61,15 @@ class Link:
         """
         if self._samples < 2 * _TRANSITS_KEPT:
             return 0.0
-        least = min(self._transits) - min(self._base, self._last_base)
+        least = min(self._transits) - self._base
         return max(least - (2 + _DOUBT / self._samples) * self._jitter, 0.0)
 
     def hear(self, stamp: float, is_answer: bool, now: float) -> None:
         """Note a message that was sent at `stamp` on the other end's clock."""
+        self._base += _BASE_DRIFT * (now - self.heard_at)
         self.heard_at, self.their_stamp = now, stamp
         if is_answer:
             self.answered_at = now
-        if now - self._base_since > _BASE_WINDOW:
-            self._base, self._last_base, self._base_since = math.inf, self._base, now
         # The clocks' offset is in every transit, and drops out of their differences.
         if self._transits:
             self._samples = min(self._samples + 1, _JITTER_MEMORY)
@@ -94,7 +92,7 @@ class Link:
                 self._lost = max(self._lost - (gap < 0), 0.0)  # it was only overtaken
                 return False
             # Those before a packet that has queued for long were probably dropped by that queue.
-            late = now - stamp - min(self._base, self._last_base)
+            late = now - stamp - self._base
             has_queued = late > _LONG_QUEUE + (0.0 if is_congested else 2 * self._jitter)
             gap = 1 if has_queued or gap >= _LONGEST_GAP else gap
             self._lost = _LOSS_MEMORY * self._lost + gap - 1

@@ -28,6 +28,8 @@ class Promise:
         self.answered.add(event.id)
         if kind is EventKind.ACCEPTED and event.id in self.adds:
             self.open.add(name)
+            # After a restart with no disk, the same event may come again under the same number.
+            self._heard = {(n, e) for n, e in self._heard if e.target != name or e.id}
             self.ended.pop(name, None)
         elif kind in ENDINGS or (kind is EventKind.FAILED and event.robot is None):
             if name in self.open:
