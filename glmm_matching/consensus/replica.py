@@ -83,7 +83,7 @@ class Replica(Generic[State]):
 
     @property
     def superseded(self) -> State | None:
-        """A state that a snapshot has replaced, such as a losing history's last, until forgotten."""
+        """A state that a snapshot has replaced, such as the last of a losing history."""
         return self._log.superseded
 
     @property

@@ -55,6 +55,11 @@ class Schedule:
             robot |= random_robot_keys(rng, self.point)
         data |= {"solver": {"lease": bool(rng.random() < 0.2)}, "name": "site"}
         self.scenario = load_scenario(restrict(rng, data) if rng.random() < 0.4 else data)
+        network = self.scenario.network
+        # Below about this, the links' heartbeats alone would fill the channel.
+        links = len(network.edges) + sizes[0] * (network.matcher_link == "delayed")
+        network = replace(network, bandwidth=max(network.bandwidth, 16e3 * links))
+        self.scenario = replace(self.scenario, network=network)
         self.disks = Disks(lambda: rng.uniform(0, 0.3)) if rng.random() < 0.5 else None
         stores = self.disks or (lambda machine: None)
         self.fleet = fleet = SimulatedFleet(self.scenario, stores, counts_bytes=False)
