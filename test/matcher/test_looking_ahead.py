@@ -106,3 +106,13 @@ def test_a_robot_that_stays_at_a_place_serves_a_target_there_itself():
     fleet.add("chore", 1, 0, dwell=2)
     fleet.finish(1)
     assert fleet.status().done == {"chore": ("a",)}
+
+
+def test_a_team_is_released_from_a_place_that_a_robot_takes_for_good():
+    robots = {"a": [-3, 0], "b": [20, 0], "c": [0, 30]}
+    targets = {"post": {"position": [0, 0], "robots": ["a"]}} | only(
+        "b", "c", beam=job(0, 0, demand=2)
+    )
+    fleet = Working(robots, targets)
+    fleet.wait(lambda: len(fleet.told("released", "beam")) == 2)
+    assert fleet.status().waiting == {"beam": "its place is in use by a, for post"}
