@@ -14,6 +14,9 @@ from glmm_matching.network.link import SILENCE, Links
 MOST_ADDED = 6
 """Links that a robot has besides the listed ones, at most."""
 
+ANOTHER_FLEET = "another fleet"
+"""How the warning of one on the same prefix begins."""
+
 _ENOUGH = 3
 """With fewer links than this, and than are listed, a robot seeks more."""
 _FADING = SILENCE / 2
@@ -89,7 +92,7 @@ class Neighbours:
         if hello.fleet != own.fleet or not (is_listed or own.fleet):
             which = f"'{hello.fleet}'" if hello.fleet else "with no name"
             advice = "give each fleet a prefix of its own"
-            self._note_stranger(f"another fleet, {which}, uses this prefix; {advice}", True, now)
+            self._note_stranger(f"{ANOTHER_FLEET}, {which}, uses this prefix; {advice}", True, now)
         elif hello.release != __version__:
             self.note_other_release(name, now)
         elif name != own.robot and name not in self.namespaces and len(self._added) < MOST_ADDED:

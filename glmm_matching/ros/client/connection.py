@@ -18,6 +18,7 @@ from std_msgs.msg import String
 
 from glmm_matching.errors import InputError, NoAnswerError
 from glmm_matching.model.status import Status
+from glmm_matching.network.neighbours import ANOTHER_FLEET
 from glmm_matching.ros.client.request import ClientEdit
 from glmm_matching.ros.client.view import SILENCE, FleetView
 from glmm_matching.ros.common import qos
@@ -137,6 +138,10 @@ class FleetConnection:
         assert self.view.status is not None
         with self.changed:
             self.require_one_fleet()
+            # The other fleet's status may just not have come yet.
+            for warning in self.view.status.warnings:
+                if warning.startswith(ANOTHER_FLEET):
+                    raise InputError(f"the edit was not sent: {warning}")
             self.view.edits[edit.id] = edit
             self._edits.publish(String(data=edit.addressed_to(self.view.status)))
 

@@ -14,7 +14,7 @@ from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from glmm_matching.client import FleetClient, InputError, NoAnswerError
-from glmm_matching.ros.bringup.fleet import fleet_nodes, station_nodes
+from glmm_matching.ros.bringup.fleet import fleet_nodes, robot_nodes, station_nodes
 from glmm_matching.ros.common import qos
 from glmm_matching.scenario.load import load_scenario
 
@@ -76,6 +76,20 @@ def test_no_edit_is_sent_where_two_fleets_answer(rig):
         beside(rig, lambda: fleet.add("box", (1, 1)))
     assert "2 fleets answer on /glmm/status, 'north' and 'south'" in str(refusal.value)
     assert edits == []
+
+
+def test_no_edit_is_sent_while_the_status_warns_of_another_fleet(rig):
+    north, south = (
+        load_scenario({"name": name, "robots": {f"{name}1": [0, 0]}, "targets": []})
+        for name in ("north", "south")
+    )
+    robots = [spec for each in (north, south) for spec in robot_nodes(each, each.robots[0])]
+    rig.host([*station_nodes(north), *robots], without=("monitor", "actions", "goal_publisher"))
+    statuses = rig.record_json("/glmm/status")
+    rig.wait(lambda: statuses and statuses[-1]["warnings"])
+    refusal = pytest.raises(InputError, match="not sent: another fleet, 'south'")
+    with FleetClient(node=rig.probe) as fleet, refusal:
+        beside(rig, lambda: fleet.add("box", (1, 1)))
 
 
 def test_bad_input_is_refused_before_any_fleet_is_looked_for(rig, domain):
