@@ -101,7 +101,7 @@ class Certifier:
     def questions(self, asked: Mapping[str, tuple[int, ...]]) -> dict[str, tuple[int, ...]]:
         """After a stall, return what to ask: the unknown pairs that the bound leans on.
 
-        Each round looks twice as far as the last, as if the pairs that it has asked for were closed.
+        Each round asks for four times as many as the last, the least reduced costs first.
         """
         is_unknown = (self.known == math.inf) & self.is_open
         if self._requirements is None or any(
@@ -110,17 +110,20 @@ class Certifier:
             if robot in self._index
         ):
             return dict(asked)
+        if self._bound is None:
+            return {}
         self._rounds_of_asking += 1
-        lower_bounds = self.lower_bounds.copy()
-        questions: dict[str, tuple[int, ...]] = {}
-        for _ in range(min(2**self._rounds_of_asking, lower_bounds.shape[1])):
-            for robot, k in zip(
-                self._index, cheapest(lower_bounds, self._requirements) or (), strict=False
-            ):
-                if k != IDLE and is_unknown[self._index[robot], k]:
-                    lower_bounds[self._index[robot], k] = math.inf
-                    questions[robot] = (*questions.get(robot, ()), k)
-        return questions
+        reduced = np.where(is_unknown, self._bound.reduced_costs(self.lower_bounds), math.inf)
+        # The bound's own pairs go first. A pair that is dearer than the gap cannot lift the bound.
+        for robot, k in enumerate(self._bound.choices):
+            if k != IDLE and is_unknown[robot, k]:
+                reduced[robot, k] = -math.inf
+        count = len(reduced) * 4 ** min(self._rounds_of_asking - 1, 10)
+        is_asked = np.zeros_like(is_unknown)
+        is_asked.flat[np.argsort(reduced, axis=None, kind="stable")[:count]] = True
+        is_asked &= reduced < self.gap
+        rows = zip(self._index, is_asked, strict=True)
+        return {robot: tuple(np.flatnonzero(row).tolist()) for robot, row in rows if row.any()}
 
     def _slack(self, choices: Choices) -> float:
         if self._bound is None:

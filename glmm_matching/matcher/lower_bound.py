@@ -8,7 +8,7 @@ import numpy as np
 
 from glmm_matching.arrays import Array
 from glmm_matching.matcher.rounding import Requirements, cheapest, picked
-from glmm_matching.protocol.problem import Choices
+from glmm_matching.protocol.problem import IDLE, Choices
 
 _ROUNDING = 4 * sys.float_info.epsilon
 _NEGLIGIBLE = 1e-9
@@ -35,6 +35,21 @@ class LowerBound:
         if requirements.urgent:
             size += len(lower_bounds) ** 2 * np.ptp(finite)
         return LowerBound(choices, terms, _ROUNDING * len(lower_bounds) * float(size))
+
+    def reduced_costs(self, lower_bounds: Array) -> Array:
+        """Return roughly how much the bound would rise, if it had to use each pair.
+
+        The prices are found from the bound's assignment by the Bellman-Ford algorithm.
+        """
+        choices, prices = np.array(self.choices), np.zeros(lower_bounds.shape[1])
+        robots, targets = np.flatnonzero(choices != IDLE), choices[choices != IDLE]
+        bounds = lower_bounds[robots]
+        for _ in range(robots.size):
+            levels = self.terms - prices[targets]
+            prices = np.minimum(prices, (bounds - levels[:, None]).min(axis=0))
+        reduced = lower_bounds - prices
+        least = reduced.min(axis=1, keepdims=True, initial=sys.float_info.max)
+        return np.asarray(reduced - least)
 
     def excess(self, costs: Array) -> float:
         """Return how far these costs are above the bound. Huge ones cancel exactly."""
