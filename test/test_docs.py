@@ -90,3 +90,9 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", read(target).lower())
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_every_column_has_a_header(page):
+    headers = re.findall(r"(?m)^(\|.*\|)\n\| ---", read(page))
+    assert [header for header in headers if re.search(r"\| *\|", header)] == []

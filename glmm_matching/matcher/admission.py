@@ -86,7 +86,7 @@ class Admission:
         self._is_open[np.ix_(robots, others)] = False
 
     def _form_teams(self, teams: list[int], singles: list[int], begun: Collection[str]) -> None:
-        """Admit the team that its robots rank best, then the best of the other robots, and so on."""
+        """Admit the team that its robots rank best, then the other robots' best, and so on."""
         is_spare, left = np.ones(len(self._is_open), dtype=bool), set(teams)
         while left and self._demands[list(self.urgent)].sum() + 2 <= len(self._is_open):
             is_new = {k: self._records[k].target.name not in begun for k in left}

@@ -114,6 +114,7 @@ class ProblemBuilder:
             k
             for k, record in enumerate(records)
             if is_for_a_team(record.target)
+            and names[k] not in commitments.blocked
             and len({*abilities.able(record, commitments.on_duty)} - {*record.banned})
             >= record.target.demand
         }

@@ -116,3 +116,11 @@ def test_a_team_is_released_from_a_place_that_a_robot_takes_for_good():
     fleet = Working(robots, targets)
     fleet.wait(lambda: len(fleet.told("released", "beam")) == 2)
     assert fleet.status().waiting == {"beam": "its place is in use by a, for post"}
+
+
+def test_no_robot_is_kept_idle_for_a_team_that_its_place_has_no_room_for():
+    fleet = Working({"a": [1, 0], "b": [5, 0]}, {"post": [0, 0]})
+    fleet.wait(lambda: fleet.told("arrived"))
+    fleet.add("beam", 0, 0, dwell=1, demand=2, priority=1)
+    fleet.run(20)
+    assert fleet.story("post") == ["assigned a", "arrived a 0"]
