@@ -125,7 +125,7 @@ class Replication(Generic[State]):
         if entries and (position.version != NO_VERSION or len(entries) == 1):
             return self._entries(entries, theirs, already)
         theirs.sent, theirs.is_cut_short = last.version, False
-        snapshot = self._snapshot(now)
+        snapshot = self._snapshot(position, heartbeat, now)
         short = self._exchange.shorten(snapshot.state)
         pieces = self._exchange.unasked(short) if already != last.version else ()
         theirs.is_cut_short = short is not snapshot.state
@@ -145,14 +145,17 @@ class Replication(Generic[State]):
         theirs.sent, theirs.is_cut_short = chosen[-1].version, len(chosen) < len(entries)
         return LogUpdate(tuple(chosen), None, tuple(pieces))
 
-    def _snapshot(self, now: float) -> Snapshot:
+    def _snapshot(self, theirs: Position, heartbeat: Heartbeat, now: float) -> Snapshot:
         """A long snapshot is offered for as long as it is in use, so that fetching it can end."""
         log = self._log
         if self._offered:
             snapshot, offered_at = self._offered
             is_in_use = len(snapshot.state) > PIECE and now - offered_at < SILENCE
+            is_of_use = _wants(theirs, snapshot.history, snapshot.version, heartbeat)
             position = Position(snapshot.version, snapshot.history, snapshot.version[1])
-            if snapshot.version == log.last.version or (is_in_use and log.entries_after(position)):
+            if snapshot.version == log.last.version or (
+                is_in_use and is_of_use and log.entries_after(position)
+            ):
                 self._offered = snapshot, now
                 return snapshot
         self._offered = log.snapshot(log.last), now

@@ -110,11 +110,13 @@ class Server(Replica[State]):
             self._stand(now)
 
     def receive(self, sender: str, packet: Packet, now: float) -> None:
+        # Two leaders that have yet to commit anything could depose each other for ever.
+        was_established = self.is_leader and self.is_current
         super().receive(sender, packet, now)
         if self._candidate and self._candidate.term != self.term:
-            was_leader, self._candidate, self._leader = self.is_leader, None, None
+            self._candidate, self._leader = None, None
             # One that was cut off comes back with a higher term, but with an older log.
-            if was_leader and not self._routing.heartbeat.is_leader:
+            if was_established and not self._routing.heartbeat.is_leader:
                 self._stand(now)
 
     def collect(self, now: float, is_tick: bool) -> Outbox:

@@ -1,10 +1,15 @@
 """Where the consensus departs from Raft: voters, histories, returning candidates and pieces."""
 
 import itertools
+import json
 
-from cluster import Cluster
+from cluster import Cluster, Numbers
 
+from glmm_matching.consensus.log import Log
+from glmm_matching.consensus.messages import NO_VERSION, Entry, Heartbeat, Position
+from glmm_matching.consensus.replication import NeighbourLog, Replication
 from glmm_matching.network import codec
+from glmm_matching.network.pieces import PIECE, PieceExchange
 
 
 def led(size, **options):
@@ -43,6 +48,32 @@ def test_a_server_that_comes_back_with_a_higher_term_does_not_take_over():
     term = cluster.machines["c"].voter.term
     assert cluster.run(20, lambda: cluster.leaders() and cluster.machines["b"].voter.term >= term)
     assert cluster.leaders() == ["a"]
+
+
+def test_a_leader_that_has_committed_nothing_gives_way_to_a_candidate():
+    cluster = Cluster(3)
+    assert cluster.run(30, cluster.leaders)
+    machine = cluster.machines[cluster.leaders()[0]]
+    rival = Heartbeat(machine.server.term + 1, beat=1)
+    machine.voter.transport.follow(rival, None, 0.0, False, cluster.now)
+    for _, packet in machine.voter.collect(cluster.now, False):
+        machine.server.receive("voter", packet, cluster.now)
+    assert (machine.server.term, machine.server.is_standing) == (rival.term, False)
+
+
+def test_a_snapshot_that_is_in_use_is_not_offered_to_a_replica_that_is_past_it():
+    log = Log(Numbers())
+    replication = Replication(log, PieceExchange(), is_voter=True)
+
+    def offered(position):
+        return replication.update_for(NeighbourLog(position), Heartbeat(), 1, False, True, 0.0)
+
+    log.append(Entry(NO_VERSION, (1, 1), 7, json.dumps("x" * 2 * PIECE)))
+    log.append(Entry((1, 1), (1, 2), 7, "0"))
+    assert offered(Position()).snapshot.version == (1, 2)
+    log.append(Entry((1, 2), (3, 3), 7, "0"))
+    assert offered(Position()).snapshot.version == (1, 2)
+    assert offered(Position((2, 3), 7)).snapshot.version == (3, 3)
 
 
 def test_of_two_histories_the_one_that_most_hold_wins_whatever_its_term():
