@@ -104,10 +104,10 @@ def test_a_tolerance_of_zero_gives_the_optimum():
 
 
 def test_a_time_out_gives_the_best_so_far_with_a_valid_gap():
-    scenario = load_scenario(standard(1, 20) | {"solver": {"timeout": 5, "tolerance": 0}})
+    scenario = load_scenario(standard(1, 20) | {"solver": {"timeout": 3.5, "tolerance": 0}})
     result = solve(scenario)
     assert not result.certified
-    assert result.time == pytest.approx(5, abs=0.11)
+    assert result.time == pytest.approx(3.5, abs=0.11)
     check(result, scenario.robots, scenario.targets)
 
 

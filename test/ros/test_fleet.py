@@ -138,6 +138,8 @@ def test_a_pause_is_no_lost_neighbour_and_a_reset_starts_afresh(domain, programs
             clock.publish(Clock(clock=Time(seconds=now).to_msg()))
 
         rig.wait(lambda: tick() or all(goals.values()))
+        rig.wait(lambda: tick() or any(status["state"] == "certified" for status in statuses))
+        rig.wait(lambda: {round(node.now(), 6) for node in rig.nodes} == {round(now, 6)})
         rig.spin(0.3)
         heard = len(statuses)
         rig.spin(7)  # the pause itself: longer than the silence that ends a link
