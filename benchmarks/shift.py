@@ -16,7 +16,7 @@ _WARM_UP = 15.0
 
 def report(options: Namespace) -> None:
     methods = "this package", "nearest first", "queue auction"
-    heading("shift", "measure", *methods, "longest wait, s", "idle, %", "kB/s")
+    heading("shift", "measure", *methods, "longest wait, s", "idle, %")
     for case in SHIFTS:
         seeds = range(FIRST_SEED, FIRST_SEED + (options.cases or _SEEDS))
         workloads = [case.draw(seed, options.targets or case.targets) for seed in seeds]
@@ -32,7 +32,6 @@ def report(options: Namespace) -> None:
             ),
             ", ".join(f"{max(f.longest_wait for f in each):.0f}" for each in runs),
             f"{100 * fmean(result.shift.idle_share for result in results):.1f}",
-            f"{fmean(r.shift.bytes / r.shift.duration for r in results) / 1000:.0f}",
         )
 
 
@@ -45,7 +44,8 @@ def simulate(workload: Workload) -> ShiftResult:
         "network": network | {"seed": workload.seed},
         "drive": {"speed": SPEED},
     }
-    shift, later = Shift(load_scenario(data)), workload.targets[len(workload.times) :]
+    shift = Shift(load_scenario(data), counts_bytes=False)
+    later = workload.targets[len(workload.times) :]
     for target, time in zip(workload.targets, workload.times, strict=False):
         shift.add([target], at=_WARM_UP + time)
     shift.on_done = lambda _: shift.add([later.pop(0)] if later else [])

@@ -47,7 +47,7 @@ class ShiftCase:
     """The seconds that a target takes a robot, by which the load is reckoned."""
     team_share: float = 0.0
     has_deliveries: bool = False
-    targets: int = 100
+    targets: int = 400
 
     def draw(self, seed: int, count: int) -> Workload:
         rng = np.random.default_rng([seed, self.robots])
@@ -70,9 +70,9 @@ class ShiftCase:
 SHIFTS = (
     ShiftCase("30 always waiting"),
     ShiftCase("the same on 30 m, dwell 2 s", side=30, dwell=2),
-    ShiftCase("stream at 0.6", load=0.6, targets=70),
-    ShiftCase("stream at 0.9", load=0.9, targets=90),
+    ShiftCase("stream at 0.6", load=0.6),
+    ShiftCase("stream at 0.9", load=0.9),
     ShiftCase("20 robots, stream at 0.9", robots=20, load=0.9),
     ShiftCase("a third for teams", robots=7, dwell=8, backlog=60, team_share=1 / 3, targets=60),
-    ShiftCase("deliveries at 0.8", load=0.8, service=90, has_deliveries=True, targets=60),
+    ShiftCase("deliveries at 0.8", load=0.8, service=90, has_deliveries=True),
 )

@@ -49,6 +49,8 @@ class Forecaster:
         self._visit: Visit | None = None
         self._deadlines: dict[Stage, float] = {}
         self._firm: set[int] = set()
+        self._gathering_until = -math.inf
+        """When it last saw its team short of a robot. The dwell counts from the last arrival."""
 
     def note_decision(self, seconds: float) -> None:
         self.decision_time = _blend(self.decision_time, min(seconds, HORIZON))
@@ -66,6 +68,7 @@ class Forecaster:
             return
         if visit is not self._visit:
             self._visit, self._deadlines, self._sample = visit, {}, None
+            self._gathering_until = -math.inf
             # It has just set out, so that it has not moved yet says nothing.
             self._moved_at = now if self._moved_at > -math.inf else self._moved_at
         self._measure_speed(visit, position, now)
@@ -131,6 +134,7 @@ class Forecaster:
                 here = stop.position
             if target.demand > 1 and not _is_whole_team_there(table, target):
                 time = math.inf
+                self._gathering_until = now if not legs else self._gathering_until
             legs.append(Leg(assignment, 0.0 if job and job.stop else arrival or 0.0, time, here))
         return legs
 
@@ -138,7 +142,8 @@ class Forecaster:
         work = self._executor.work_seconds.get(visit.work, 0.0)
         if visit.called_at is not None:
             return max(work - (now - visit.called_at), 0.0)
-        return visit.dwell_left(now) + work
+        of_the_team = self._gathering_until + (visit.target.dwell or 0.0) - now
+        return max(visit.dwell_left(now), of_the_team) + work
 
     def _is_late(self, visit: Visit, position: Point, now: float) -> bool:
         goal = visit.target.position
@@ -149,11 +154,7 @@ class Forecaster:
         if self._legs[0].finish == math.inf:
             return False  # it waits for its team, and promises nothing
         if visit.stage is Stage.ARRIVED:
-            job = self._executor.job
-            waits = (
-                (job.record.target.dwell or 0.0) if job and job.record.target.demand > 1 else 0.0
-            )
-            expected = self._stay_left(visit, now) + waits
+            expected = self._stay_left(visit, now)
         else:
             expected = math.dist(position, goal) / self.speed
         return now > self._deadlines.setdefault(visit.stage, now + _SLACK * expected + _GRACE)

@@ -50,7 +50,7 @@ class ActingMatcher:
         retired = self._take(proposals, membership, now)
 
         counts = committed.dispatch.table.counts if committed else Counts()
-        published = counts.events if counts.history == server.term else 0
+        published = counts.events if counts.term == server.term else 0
         dispatch = self.dispatcher.step(state.dispatch, server.version, membership, published, now)
         view = health.while_acting(membership, self.dispatcher.scheduler.has_begun)
         robots = {n: self._namespace(n, membership) for n in membership.robots if n not in retired}
@@ -72,9 +72,9 @@ class ActingMatcher:
         """Note where this term begins, so that its targets can be told from any other's."""
         lifecycle, term = self.dispatcher.lifecycle, self._server.term
         history, is_intact = self._server.history
-        if (term, history) != (lifecycle.counts.history, lineage.history):
+        if (term, history) != (lifecycle.counts.term, lineage.history):
             lineage = lineage.next(lifecycle.counts, history, is_intact)
-            lifecycle.counts = replace(lifecycle.counts, history=term)
+            lifecycle.counts = replace(lifecycle.counts, term=term)
         return lineage
 
     def _take(

@@ -70,6 +70,11 @@ class CommitmentTracker:
                 free_in[robot] = round(min(forecast.free_in or HORIZON, HORIZON))
             elif firm == length and forecast.free_in is not None:
                 free_in[robot] = forecast.free_in
+        # A team's robots come free together, and are best chosen for the next team together.
+        unfinished = {names[-1] for robot, names in kept.items() if robot not in free_in}
+        free_in = {
+            r: t for r, t in free_in.items() if r not in kept or kept[r][-1] not in unfinished
+        }
         taken = {name for names in kept.values() for name in names}
         taken |= {each.target for each in lifecycle.assignments.values() if each.stop}
         users = [

@@ -93,7 +93,7 @@ class PublisherElection:
 
     def _new_events(self, state: FleetState) -> list[tuple[int, Event]]:
         table = state.dispatch.table
-        term, last = table.counts.history, table.counts.events
+        term, last = table.counts.term, table.counts.events
         seen, self._seen = self._seen, (term, last)
         if seen and (
             seen[0] == term or (seen[0] == state.lineage.parent and seen[1] <= state.lineage.events)

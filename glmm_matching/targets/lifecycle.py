@@ -40,6 +40,8 @@ class TargetLifecycle:
         self._clock = table.counts.clock
         self._ticked_at: float | None = None
         self._new_timers: list[str] = []
+        self._burst: set[str] = set()
+        """The targets that have come since one was last done."""
 
     @property
     def clock(self) -> float:
@@ -144,6 +146,7 @@ class TargetLifecycle:
             if (record := self.records.get(target.name)) is None:
                 record = TargetRecord(target, self.new_number(), due, origin=self._accept())
                 self.write(replace(record, opens_at=self._timer(target)))
+                self._burst.add(target.name)
                 self.revise()
             elif record.target != target:
                 self._change(record, target, is_tracked)
@@ -162,6 +165,7 @@ class TargetLifecycle:
             self.remove(name, "the target is given up")
             self.emit(Event(EventKind.FAILED, None, name, reason))
             return
+        self._end_burst()
         self.counts = replace(counts, done=counts.done + 1)
         self._take_from_all(name, f"done by {', '.join(robots)}")
         if (repeat := record.target.repeat) is None:
@@ -235,6 +239,7 @@ class TargetLifecycle:
 
     def _drop(self, name: str) -> None:
         del self.records[name]
+        self._burst.discard(name)
         self.index = TargetIndex(self.records)
 
     def _take_from_all(self, name: str, reason: str) -> None:
@@ -251,6 +256,14 @@ class TargetLifecycle:
     def _due(self, newcomers: int) -> int:
         return self.counts.done + _OVERTAKING + 2 * (len(self.index.active) + newcomers)
 
+    def _end_burst(self) -> None:
+        """Let the first targets of a burst wait like the last, or it would be served in order."""
+        done, due = self.counts.done, self._due(0)
+        for record in (self.records[name] for name in self._burst & self.records.keys()):
+            if 0 < 2 * (record.due - done) <= due - done:
+                self.write(replace(record, due=due))
+        self._burst = set()
+
     def _is_clock_due(self) -> bool:
         if (soonest := next(iter(self.index.timers.values()), None)) is None:
             return False
@@ -259,7 +272,7 @@ class TargetLifecycle:
 
     def _accept(self) -> tuple[int, int]:
         self.counts = replace(self.counts, accepted=self.counts.accepted + 1)
-        return self.counts.history, self.counts.accepted
+        return self.counts.term, self.counts.accepted
 
 
 def _is_same_work(old: Target, new: Target) -> bool:

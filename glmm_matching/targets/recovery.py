@@ -34,16 +34,16 @@ class Lineage:
 
     def knows(self, origin: Origin, counts: Counts) -> bool:
         term, number = origin
-        own = term == counts.history
+        own = term == counts.term
         return number <= (counts.accepted if own else self.known.get(str(term), 0))
 
     def next(self, counts: Counts, history: int, is_intact: bool) -> "Lineage":
         """Return the lineage in a term that goes on from these counts."""
-        if not counts.history:
+        if not counts.term:
             return replace(self, history=history)
-        intact = (*self.intact, counts.history)[-_TERMS_KEPT:] if is_intact else ()
-        known = self.knowing({str(counts.history): counts.accepted}).known
-        return Lineage(known, intact, counts.history, counts.events, history)
+        intact = (*self.intact, counts.term)[-_TERMS_KEPT:] if is_intact else ()
+        known = self.knowing({str(counts.term): counts.accepted}).known
+        return Lineage(known, intact, counts.term, counts.events, history)
 
     def knowing(self, more: dict[str, int]) -> "Lineage":
         known = self.known | {key: max(n, self.known.get(key, 0)) for key, n in more.items()}
@@ -92,18 +92,18 @@ def recovery_from(loser: Holdings, winner: Holdings) -> Recovery | None:
     ]
     if not (unknown or ended):
         return None
-    ancestors = {ours.counts.history, *map(int, loser.lineage.known)}
+    ancestors = {ours.counts.term, *map(int, loser.lineage.known)}
     return Recovery(
-        theirs.counts.history,
+        theirs.counts.term,
         tuple(sorted(unknown, key=lambda pair: pair[1][1])[:_MOST_AT_ONCE]),
         tuple(ended[:_MOST_AT_ONCE]),
-        not ancestors.isdisjoint((theirs.counts.history, *winner.lineage.intact)),
+        not ancestors.isdisjoint((theirs.counts.term, *winner.lineage.intact)),
     )
 
 
 def recover(recovery: Recovery, lifecycle: TargetLifecycle, lineage: Lineage) -> Lineage:
     """Take over each open target, or name it in an event. Return what is then known."""
-    if recovery.winner != lifecycle.counts.history:
+    if recovery.winner != lifecycle.counts.term:
         return lineage
     for name, origin, robots in recovery.ended:
         if name in lifecycle.records and lifecycle.records[name].origin == origin:

@@ -29,7 +29,7 @@ class TargetRecord:
     banned: tuple[str, ...] = ()
     """Those of them that may not yet try again."""
     origin: tuple[int, int] = (0, 0)
-    """The history that accepted it, and how many targets had been accepted by then, with it."""
+    """The term that accepted it, and how many targets had been accepted by then, with it."""
     opens_at: float | None = None
     """While it waits out its `after` or its `repeat`: when that ends, on the fleet's clock."""
     round: int = 0
@@ -80,7 +80,8 @@ class Counts:
     """The stamp of the last list that was taken."""
     named: int = 0
     """The highest number in a name that the fleet has made up."""
-    history: int = 0
+    term: int = 0
+    """Of the leader that wrote last."""
     accepted: int = 0
     revision: int = 0
     """Rises with each change that a decision has not foreseen."""

@@ -127,6 +127,20 @@ def test_a_team_does_not_starve_while_its_robots_come_free_one_by_one():
     fleet.wait(lambda: fleet.told("done", "beam"), seconds=200)
 
 
+def test_the_robots_of_a_team_bid_for_their_next_targets_together():
+    robots = {"a": [0, 0], "b": [30, 0], "c": [60, 0]}
+    beams = {f"beam{k}": job(10, 20 * k, dwell=8, demand=3) for k in range(3)}
+    fleet, seen = Working(robots, beams, speed=3), set()
+
+    def note_the_bidders():
+        if problem := fleet.matcher.state.dispatch.problem:
+            seen.add((len(problem.formulation.kept), len(problem.bidders)))
+        return fleet.told_count() == 3
+
+    fleet.wait(note_the_bidders, seconds=200)
+    assert {bidders for keeping, bidders in seen if keeping == 3} == {0, 3}
+
+
 def test_a_team_that_loses_a_robot_is_made_whole_again():
     fleet = Working(ROBOTS, {"beam": job(2, 30, demand=2)})
     fleet.wait(lambda: fleet.goals()["b"])

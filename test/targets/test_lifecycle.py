@@ -67,6 +67,15 @@ def test_no_target_waits_for_ever_behind_nearer_ones():
     assert any(result.urgent == ("t1",) for result in fleet.results)
 
 
+def test_targets_that_come_one_by_one_in_a_burst_are_served_by_distance_and_not_in_order():
+    fleet, _ = working([[20, 0]], dwell=0, robots=[[0, 0]], speed=5)
+    fleet.add("far", 60, 0, dwell=0)
+    for number in range(20):
+        fleet.add(f"near{number}", 0, number + 1, dwell=0)
+    fleet.wait(lambda: fleet.told("done", "far"), seconds=200)
+    assert len(fleet.told("done")) == 22
+
+
 def test_teams_do_not_wait_for_each_other_for_ever():
     fleet, _ = working([[0, 5], [10, 5]], demand=2, robots=ROBOTS[:2])
     fleet.wait(lambda: fleet.status().done_count == 2)
