@@ -6,7 +6,7 @@ import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from itertools import combinations
+from itertools import combinations, product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -76,26 +76,26 @@ def _done(fleet: SimulatedFleet) -> list[str]:
     return [str(event.target) for _, event in told if event.event.value == "done"]
 
 
-def in_range(seed: int, topology: str, seconds: int = 820) -> tuple[int, int, int, int]:
-    """Return the targets done, those done twice, and the most neighbours and seconds of a split.
+def in_range(seed: int, topology: str, returns: bool, seconds: int = 820) -> tuple[int, ...]:
+    """Return the columns of the table on range.
 
     A split is a time in which the radio joins most robots, and no matcher acts for all of those.
     """
-    fleet, rng = _fleet(seed, 100, topology=topology, range=40)
-    split = longest = most_neighbours = 0
+    fleet, rng = _fleet(seed, 100, topology=topology, range=40, return_to_contact=returns)
+    split = longest = most_neighbours = scattered = 0
     for _ in _stream(fleet, rng, 100, 10, 10, seconds):
         pairs = [pair for pair in combinations(fleet.robots, 2) if fleet.links.is_in_range(*pair)]
         piece = components(fleet.robots, pairs)[0]
         acting = [fleet.matchers[name] for name in piece if fleet.matchers[name].is_acting]
         is_served = any(set(piece) <= matcher.state.links.keys() for matcher in acting)
         split = 0 if is_served or 2 * len(piece) <= _ROBOTS else split + 1
-        longest = max(longest, split)
+        longest, scattered = max(longest, split), scattered + (2 * len(piece) <= _ROBOTS)
         degrees = (
             len(robot.edges.working(fleet.clock(name))) for name, robot in fleet.robots.items()
         )
         most_neighbours = max(most_neighbours, *degrees)
     done = _done(fleet)
-    return len(set(done)), len(done) - len(set(done)), most_neighbours, longest
+    return len(set(done)), len(done) - len(set(done)), most_neighbours, longest, scattered
 
 
 def narrow(seed: int, bandwidth: float, seconds: int = 100) -> int:
@@ -147,10 +147,11 @@ def traffic(seed: int, targets: int, seconds: int = 40) -> float:
 
 
 def report_range(options: Namespace) -> None:
-    heading("topology", "done of 82", "done twice", "most neighbours", "longest split, s")
-    for topology in "auto", "complete":
-        runs = [in_range(seed, topology) for seed in SEEDS[: options.cases]]
-        row(topology, *(" ".join(map(str, column)) for column in zip(*runs, strict=True)))
+    columns = "done of 82", "done twice", "most neighbours", "longest split, s", "no majority, s"
+    heading("topology", "return_to_contact", *columns)
+    for returns, topology in product((False, True), ("auto", "complete")):
+        runs = [in_range(seed, topology, returns) for seed in SEEDS[: options.cases]]
+        row(topology, returns, *(" ".join(map(str, column)) for column in zip(*runs, strict=True)))
 
 
 def report_channel(options: Namespace) -> None:

@@ -15,7 +15,7 @@ EDGES = RADIO | {"matcher_link": "edges"}
 
 
 class Watched(SimulatedFleet):
-    """Records what the matchers publish, with all of them in reach of each other's heralds."""
+    """Records what the matchers publish, with all of them in reach of each other."""
 
     def __init__(self, data, **options):
         super().__init__(load_scenario(data), **{"counts_bytes": False} | options)
