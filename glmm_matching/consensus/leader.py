@@ -25,6 +25,8 @@ class Leader(Generic[State]):
         """False if its voters may have committed entries that all of them have since forgotten."""
         self._log, self._rules, self._voters = log, rules, voters
         self._voters_since: Version = term, log.last.version[1] + 1
+        self._history_since = NO_VERSION if history == log.last.history else self._voters_since
+        """An old history may have other entries committed, so a new one commits with its own."""
 
     @property
     def owes_an_entry(self) -> bool:
@@ -56,7 +58,7 @@ class Leader(Generic[State]):
             for name, vote in votes.items()
         }
         fresh = {v for v in held.values() if v[0] == self.term and v > self._log.commit_version}
-        for version in sorted(fresh, reverse=True):
+        for version in sorted((v for v in fresh if v >= self._history_since), reverse=True):
             holders = {name for name in held if held[name] >= version}
             if self._is_quorum(holders, votes, attendance):
                 self._log.commit(version)
