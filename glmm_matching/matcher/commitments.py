@@ -2,13 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from glmm_matching.matcher.abilities import Abilities
 from glmm_matching.matcher.membership import Membership
 from glmm_matching.targets.assigning import begun
-from glmm_matching.targets.conditions import Occupant, blocked, occupants
+from glmm_matching.targets.conditions import Blocked, Occupant, blocked, occupants
 from glmm_matching.targets.feedback import HORIZON, LOOKAHEAD
 from glmm_matching.targets.lifecycle import TargetLifecycle
 from glmm_matching.targets.table import Assignment, TargetIndex, TargetRecord, is_for_a_team
@@ -28,18 +28,18 @@ class Commitments:
     """For each robot that bids, the seconds until it has finished what it keeps."""
     taken: frozenset[str]
     """The targets that are kept, also by robots that are no members."""
-    blocked: Mapping[str, Occupant]
+    blocked: Blocked
     """The other targets, whose place will not be free soon."""
 
     @property
     def blockers(self) -> tuple[str, ...]:
-        return tuple(sorted({user.robot for user in self.blocked.values()}))
+        return tuple(sorted({user.robot for users in self.blocked.values() for user in users}))
 
     def is_open(self, record: TargetRecord) -> bool:
-        """Say whether an active target is to be had. A robot that stays can free its own place."""
+        """Say whether an active target is to be had. One robot that stays can free its place."""
         name = record.target.name
-        user = self.blocked.get(name)
-        return name not in self.taken and (user is None or user.stop.dwell is None)
+        dwells = [user.stop.dwell for user in self.blocked.get(name, ())]
+        return name not in self.taken and dwells in ([], [None])
 
 
 class CommitmentTracker:
@@ -47,7 +47,7 @@ class CommitmentTracker:
 
     def __init__(self, lifecycle: TargetLifecycle, abilities: Abilities, radius: float) -> None:
         self._lifecycle, self._abilities, self._radius = lifecycle, abilities, radius
-        self._blocked: tuple[TargetIndex | None, list[Occupant], dict[str, Occupant]] = None, [], {}
+        self._blocked: tuple[TargetIndex | None, list[Occupant], Blocked] = None, [], {}
 
     def current(self, membership: Membership, robots: Collection[str]) -> Commitments:
         """Return the commitments for a problem of these robots."""
@@ -85,7 +85,7 @@ class CommitmentTracker:
         ]
         if self._blocked[:2] != (lifecycle.index, users):
             self._blocked = lifecycle.index, users, blocked(lifecycle.index, users, self._radius)
-        in_use = {name: user for name, user in self._blocked[2].items() if name not in taken}
+        in_use = {name: by for name, by in self._blocked[2].items() if name not in taken}
         return Commitments(members, kept, free_in, frozenset(taken), in_use)
 
     def _highest_waiting(self, members: Collection[str]) -> float:

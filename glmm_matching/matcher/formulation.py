@@ -168,8 +168,8 @@ class ProblemBuilder:
         for k, record in enumerate(records):
             able = set(self._abilities.able(record, bidders)).difference(record.banned)
             is_able[:, k] = [robot in able for robot in bidders]
-            if user := commitments.blocked.get(record.target.name):
-                is_free[:, k] = [robot == user.robot for robot in bidders]
+            for user in commitments.blocked.get(record.target.name, ()):
+                is_free[:, k] &= [robot == user.robot for robot in bidders]
         return is_able, is_able & is_free
 
     def _numbered(self, formulation: Formulation) -> Formulation:

@@ -25,7 +25,7 @@ def reasons_to_wait(state: DispatchState, overall: State, config: MatcherConfig)
         if name in reasons:
             reasons[name] = _lack(table.records[name], state, config) or usual
     users = occupants(table.assignments, table.records, config.radius)
-    for name, user in blocked(table.index, users, config.radius).items():
+    for name, (user, *_) in blocked(table.index, users, config.radius).items():
         reasons[name] = f"its place is in use by {user.robot}, for {user.target}"
     for name in table.index.timers:
         record = table.records[name]

@@ -43,6 +43,10 @@ class Occupant:
         return math.dist(stop.position, self.stop.position) < reach
 
 
+Blocked = dict[str, list[Occupant]]
+"""By target, the robots that use its place."""
+
+
 def occupants(
     assignments: Mapping[str, Assignment], records: Mapping[str, TargetRecord], radius: float
 ) -> list[Occupant]:
@@ -56,9 +60,9 @@ def occupants(
     return found
 
 
-def blocked(index: TargetIndex, users: Sequence[Occupant], radius: float) -> dict[str, Occupant]:
-    """Return the active targets whose first stop is at a place that one of these is using."""
-    found: dict[str, Occupant] = {}
+def blocked(index: TargetIndex, users: Sequence[Occupant], radius: float) -> Blocked:
+    """Return the active targets whose first stop is at a place that some of these are using."""
+    found: Blocked = {}
     widest = max((record.target.demand for record in index.active), default=1) if users else 1
     for user in users:
         if user.stop.position:
@@ -66,7 +70,7 @@ def blocked(index: TargetIndex, users: Sequence[Occupant], radius: float) -> dic
             for k in np.flatnonzero(distances < user.reach + ring_radius(widest, radius)):
                 target = index.active[k].target
                 if user.blocks(target, target.stops[0], radius):
-                    found.setdefault(target.name, user)
+                    found.setdefault(target.name, []).append(user)
     return found
 
 

@@ -108,6 +108,16 @@ def test_a_robot_that_stays_at_a_place_serves_a_target_there_itself():
     assert fleet.status().done == {"chore": ("a",)}
 
 
+def test_two_robots_that_stay_at_one_place_do_not_take_turns_to_block_a_target_there():
+    robots = {"a": [0, 0], "b": [2, 0], "c": [9, 0]}
+    fleet = Working(robots, {"post": [1, 0], "guard": [1, 0]}, solver={"lease": True})
+    fleet.wait(lambda: len(fleet.told("arrived")) == 2)
+    fleet.add("chore", 1, 0, dwell=2)
+    fleet.run(20)
+    assert not fleet.told("released")
+    assert fleet.status().waiting["chore"].startswith("its place is in use by")
+
+
 def test_a_team_is_released_from_a_place_that_a_robot_takes_for_good():
     robots = {"a": [-3, 0], "b": [20, 0], "c": [0, 30]}
     targets = {"post": {"position": [0, 0], "robots": ["a"]}} | only(

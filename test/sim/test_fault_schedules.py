@@ -8,6 +8,8 @@ from schedules import Schedule
 RARE = {
     94: "a second machine is the only one of its name that a candidate reaches",
     1100: "a robot retires in the smaller piece of a split",
+    2108: "a leader comes back to voters that have forgotten a later term",
+    2822: "a target with a dwell lies where two robots stay",
     5956: "two machines under one name are each part of a majority",
     9538: "three robots with the minority's file could take turns at standing",
 }
