@@ -6,7 +6,7 @@ import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from itertools import combinations, product
+from itertools import combinations
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -149,7 +149,7 @@ def traffic(seed: int, targets: int, seconds: int = 40) -> float:
 def report_range(options: Namespace) -> None:
     columns = "done of 82", "done twice", "most neighbours", "longest split, s", "no majority, s"
     heading("topology", "return_to_contact", *columns)
-    for returns, topology in product((False, True), ("auto", "complete")):
+    for topology, returns in ("auto", False), ("complete", False), ("auto", True):
         runs = [in_range(seed, topology, returns) for seed in SEEDS[: options.cases]]
         row(topology, returns, *(" ".join(map(str, column)) for column in zip(*runs, strict=True)))
 

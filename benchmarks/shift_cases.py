@@ -70,9 +70,9 @@ class ShiftCase:
 SHIFTS = (
     ShiftCase("30 always waiting"),
     ShiftCase("the same on 30 m, dwell 2 s", side=30, dwell=2),
-    ShiftCase("stream at 0.6", load=0.6),
-    ShiftCase("stream at 0.9", load=0.9),
-    ShiftCase("20 robots, stream at 0.9", robots=20, load=0.9),
+    ShiftCase("stream at 0.6", load=0.6, targets=200),
+    ShiftCase("stream at 0.9", load=0.9, targets=200),
+    ShiftCase("20 robots, stream at 0.9", robots=20, load=0.9, targets=200),
     ShiftCase("a third for teams", robots=7, dwell=8, backlog=60, team_share=1 / 3, targets=60),
     ShiftCase("deliveries at 0.8", load=0.8, service=90, has_deliveries=True),
 )

@@ -73,10 +73,12 @@ class Forecaster:
             self._moved_at = now if self._moved_at > -math.inf else self._moved_at
         self._measure_speed(visit, position, now)
         self._legs = self._time_plan(table, position, now)
-        horizon = max(HORIZON, 2 * self.decision_time)
+        # Next targets are kept as late as can be, since each leaves the other robots less choice.
+        least = 2 * self.decision_time
+        horizons = max(HORIZON, least), *[least] * (_LONGEST_PLAN - 1)
         firm = [
             leg
-            for leg in self._legs[:_LONGEST_PLAN]
+            for leg, horizon in zip(self._legs, horizons, strict=False)
             if leg.arrival <= horizon or leg.assignment.number in self._firm
         ]
         if not firm or self._is_late(visit, position, now):

@@ -6,7 +6,7 @@ from glmm_matching.model.goal import Stage
 from glmm_matching.targets.table import Assignment, TargetRecord
 
 HORIZON = 15.0
-"""Seconds before it arrives, from which a robot keeps its target. A slow radio adds to them."""
+"""Seconds before it arrives, from which a robot keeps its present target."""
 LOOKAHEAD = 30.0
 """Seconds before it is free, from which a robot bids for its next target."""
 
@@ -46,6 +46,6 @@ class Forecast:
     """How a robot expects its plan to go. One that is late or stuck expects nothing."""
 
     firm: str = ""
-    """The last of its targets that it will reach within the HORIZON, and so is to keep."""
+    """The last of its targets that it is about to reach, and so is to keep."""
     free_in: int | None = None
     """Seconds until it has finished that one, if that is within the LOOKAHEAD."""
