@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import TransformStamped
+from rclpy.node import NodeNameNonExistentError
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Float64MultiArray, String, UInt8MultiArray
 
@@ -42,8 +43,8 @@ class RelayNode(FleetNode):
         self._sinks: dict[str, Any] = {}
         self._sources: dict[str, Any] = {}
         """The publisher and the subscription of each route, by the topic on which it ends."""
-        self._candidates: set[str] = set()
-        """The robots whose hellos have got through, and to which the agent may thus link."""
+        self._candidates: dict[str, tuple[Way, type, str]] = {}
+        """The routes from robots whose hellos have got through, and to which the agent may link."""
         for way in radio.listed:
             for route in self._routes(way):
                 self._open(way, *route)
@@ -81,14 +82,21 @@ class RelayNode(FleetNode):
 
     def _follow_agent(self) -> None:
         """Carry a link that is not listed for as long as the agent listens to it."""
-        for way in [(sender, self._own) for sender in self._candidates]:
-            for kind, source, sink in self._routes(way):
-                is_wanted = bool(self.count_subscribers(sink))
-                if is_wanted and sink not in self._sinks:
-                    self._open(way, kind, source, sink)
-                elif sink in self._sinks and not is_wanted:
-                    self.destroy_subscription(self._sources.pop(sink))
-                    self.destroy_publisher(self._sinks.pop(sink))
+        wanted = self._subscriptions_of_agent() if self._candidates else set()
+        for sink, route in self._candidates.items():
+            if sink in wanted and sink not in self._sinks:
+                self._open(*route, sink)
+            elif sink in self._sinks and sink not in wanted:
+                self.destroy_subscription(self._sources.pop(sink))
+                self.destroy_publisher(self._sinks.pop(sink))
+
+    def _subscriptions_of_agent(self) -> set[str]:
+        # Asking by topic goes through every endpoint of the fleet, once for each topic.
+        try:
+            topics = self.get_subscriber_names_and_types_by_node("agent", self.get_namespace())
+        except NodeNameNonExistentError:
+            return set()
+        return {topic for topic, _ in topics}
 
     def _on_hello(self, message: String) -> None:
         try:
@@ -99,7 +107,8 @@ class RelayNode(FleetNode):
         if self._radio.meet(hello.robot, hello.namespace):
             is_on_its_way = self._put(way, sink, message, len(message.data))
             if is_on_its_way and way not in self._radio.listed and hello.release == __version__:
-                self._candidates.add(hello.namespace)
+                for kind, source, end in self._routes(way):
+                    self._candidates[end] = way, kind, source
 
     def _on_pose(self, message: TransformStamped) -> None:
         shift = message.transform.translation

@@ -3,6 +3,9 @@
 import pytest
 from cases import on_a_map
 
+from glmm_matching import __version__
+from glmm_matching.network import codec
+from glmm_matching.network.neighbours import Hello
 from glmm_matching.ros.bringup.fleet import fleet_nodes
 from glmm_matching.ros.relay.radio import RelayRadio
 from glmm_matching.ros.relay.settings import RelaySettings
@@ -52,3 +55,27 @@ def test_robots_link_to_those_in_range_and_their_topics_come_and_go(rig, monkeyp
     poses["r4"].pose.pose = pose_at(11, 0)
     rig.wait(lambda: publishers() == {0})
     assert capfd.readouterr().err.count("do not limit the bandwidth") == 1
+
+
+def test_a_relay_waits_for_its_agent_and_does_not_ask_the_graph_about_each_topic(rig, monkeypatch):
+    from rclpy.node import Node
+    from std_msgs.msg import String, UInt8MultiArray
+
+    from glmm_matching.ros.common import qos
+
+    scenario = load_scenario(on_a_map([[x, 0] for x in range(6)], [], network={"delay": 0.01}))
+    nodes = [spec for spec in fleet_nodes(scenario) if spec.namespace == "r1"]
+    (relay,) = rig.host(spec for spec in nodes if spec.executable == "relay")
+    monkeypatch.setattr(relay, "count_subscribers", None)
+    hello = String(data=codec.pack(Hello(__version__, "", "r4", "r4", boot=1)))
+    rig.repeat("/glmm/_hello", hello, qos.REPEATED)
+    rig.wait_for_more(rig.record(String, relay.topics.relayed_hello("r1"), qos.REPEATED), 10)
+
+    agent, topic = (
+        Node("agent", namespace="r1", context=rig.context),
+        "/glmm/_packets/r4/r1/delayed",
+    )
+    agent.create_subscription(UInt8MultiArray, topic, print, qos.REPEATED)
+    rig.wait(lambda: rig.probe.count_publishers(topic))
+    agent.destroy_node()
+    rig.wait(lambda: not rig.probe.count_publishers(topic))
