@@ -62,6 +62,7 @@ class MatchingMode:
         self._costs = Costs(self._spec, self._settings.metric, self._paths, may_block=False)
         self._agent = Agent(self._config, self._costs, new_boot(), self._store.open())
         self._source.forget()
+        self._discovery.reset()
         if self._planner:
             self._planner.reset()
         self._often, self._seldom = Periodic(0.5), Periodic(1.0)
@@ -94,7 +95,7 @@ class MatchingMode:
         waves, outbox = agent.tick(now)
         self._packets.keep(self._neighbours, self._settings.relayed, now)
         self._packets.send(outbox)
-        self._discovery.send_hello()
+        self._discovery.tick(now)
         self._work.tick(agent.executor, now)
         self._publish(now)
         return waves
