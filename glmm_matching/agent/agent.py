@@ -114,7 +114,9 @@ class Agent:
             if replica.has_leader(now) and (name := neighbours.spare(transport.closable(), now)):
                 farewells = transport.farewell(name, now)
                 neighbours.remove(name)
-            if replica.has_leader(now) and now - self._led_at < 1 and self.costs.position:
+            # A robot that hosts the matcher is led for some seconds after it has left all range.
+            is_led = replica.has_leader(now) and now - self._led_at < 1
+            if is_led and neighbours.is_answered(now) and self.costs.position:
                 self._trail.append(self.costs.position)
         if transport.contacts is not neighbours.namespaces:
             transport.contacts = neighbours.namespaces

@@ -133,6 +133,10 @@ class Neighbours:
         """Say whether this robot would still have enough links, if it lost one."""
         return len(self._fresh(now)) > self._wanted
 
+    def is_answered(self, now: float) -> bool:
+        """Say whether any neighbour has answered lately, or this robot has none."""
+        return bool(self._fresh(now)) or not self.namespaces
+
     def remove(self, name: str) -> None:
         """Close the link to this neighbour, unless it is listed."""
         if self._added.pop(name, None) is not None:

@@ -74,6 +74,19 @@ def test_a_robot_that_is_cut_off_finishes_its_target_and_drives_back_only_if_ask
     assert (fleet.positions["r3"][0] < 31) is returns
 
 
+def test_a_robot_that_takes_the_matcher_out_of_range_drives_back_far_enough():
+    network = AUTO | {"range": 30, "return_to_contact": True}
+    data = on_a_map([[9, 0], [1, 0], [0, 0]], [[70, 0]], network=network)
+    data["targets"][0] |= {"dwell": 1, "robots": ["r1"]}
+    fleet = Watched(data)
+    Movers(fleet, speed=3)
+    fleet.wait(lambda: fleet.positions["r1"][0] > 20)
+    assert fleet.matchers["r1"].is_acting
+    fleet.run(60)
+    assert fleet.positions["r1"][0] < 28
+    assert fleet.told("done", "t1")
+
+
 def test_on_a_narrow_channel_the_fleet_slows_down_decides_and_says_why():
     fleet = Watched(standard(0, 10, **AUTO | {"delay": [0.02, 0.05], "bandwidth": 250e3}))
     fleet.wait(lambda: any("channel is the limit" in text for text in fleet.status().warnings))
