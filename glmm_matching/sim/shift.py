@@ -8,9 +8,12 @@ from statistics import fmean
 from glmm_matching.errors import InputError
 from glmm_matching.model.edit import Edit
 from glmm_matching.model.event import Event, EventKind
+from glmm_matching.model.goal import Stage
 from glmm_matching.model.scenario import Scenario
-from glmm_matching.model.status import Result, Status
+from glmm_matching.model.status import Activity, Result, Status
 from glmm_matching.model.target import Target
+from glmm_matching.network.link import SILENCE
+from glmm_matching.protocol.messages import LEASE
 from glmm_matching.sim.batteries import Batteries
 from glmm_matching.sim.fleet import SimulatedFleet
 from glmm_matching.sim.movers import Movers
@@ -22,6 +25,8 @@ DEFAULT_SPEED = 0.5
 """Metres a second, as for the follower."""
 _STEP = 0.1
 _STEPS_TO_A_CHECK = 5
+_COMING_BACK = LEASE + SILENCE
+"""Seconds in which a robot that has finished out of reach sets out to come back, or is heard."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +86,7 @@ class Shift:
         self._read = self._reassignments = self._scheduled = 0
         self._heard: set[tuple[int, Event]] = set()
         self._unconfirmed: set[str] = set()
-        self._sent_at = 0.0
+        self._sent_at, self._unheard_work_at = 0.0, -math.inf
         self._done: dict[str, tuple[str, ...]] = {}
         self._failed: dict[str, str] = {}
         self._teams: dict[str, list[str]] = {}
@@ -158,7 +163,17 @@ class Shift:
         is_over = self._end.is_over(status, self.fleet.matcher.committed.dispatch, self.fleet.now)
         is_overdue = self.now - self._sent_at > self.fleet.scenario.deadline
         is_expecting = self._scheduled or (self._unconfirmed and not is_overdue)
-        return self._end.has_stalled or (is_over and not is_expecting)
+        if any(self._works_out_of_reach(name, status) for name in self.fleet.robots):
+            self._unheard_work_at = self.now
+        may_come_back = self.now - self._unheard_work_at < _COMING_BACK
+        return self._end.has_stalled or (is_over and not (is_expecting or may_come_back))
+
+    def _works_out_of_reach(self, name: str, status: Status) -> bool:
+        told, visit = status.robots.get(name), self.fleet.robots[name].executor.visit
+        if not (told and told.state is Activity.ABSENT and visit):
+            return False
+        is_dwelling = 0 < visit.dwell_left(self.fleet.clock(name)) < math.inf
+        return visit.stage is Stage.DRIVING or (visit.stage is Stage.ARRIVED and is_dwelling)
 
     def _take_events(self) -> bool:
         published, self._read = self.fleet.events[self._read :], len(self.fleet.events)

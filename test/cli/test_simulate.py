@@ -95,6 +95,20 @@ def test_a_target_that_is_out_of_reach_is_left_and_keeps_no_robot_idle():
     assert result.shift.idle_share < 0.1
 
 
+@pytest.mark.parametrize("returns", [False, True])
+def test_the_shift_waits_for_a_robot_that_works_out_of_range(returns):
+    result = simulate(
+        {
+            "robots": {"a": [0, 0], "b": [0, 1], "c": [0, 2]},
+            "targets": [{"name": "far", "position": [15, 0], "dwell": 6, "robots": ["c"]}],
+            "drive": {"speed": 1},
+            "network": {"matcher_link": "edges", "range": 5, "return_to_contact": returns},
+        }
+    )
+    assert (list(result.done), list(result.left)) == ((["far"], []) if returns else ([], ["far"]))
+    assert (result.positions["c"] == (15, 0, 0)) is not returns
+
+
 def test_robots_follow_the_maps_paths():
     office = share_path("config/office.yaml")
     result, starts = simulate(office), {r.name: r.position for r in load_scenario(office).robots}
