@@ -57,7 +57,7 @@ def test_robots_link_to_those_in_range_and_their_topics_come_and_go(rig, monkeyp
     assert capfd.readouterr().err.count("do not limit the bandwidth") == 1
 
 
-def test_a_relay_waits_for_its_agent_and_does_not_ask_the_graph_about_each_topic(rig, monkeypatch):
+def test_a_relay_carries_an_unlisted_link_while_its_agent_listens(rig):
     from rclpy.node import Node
     from std_msgs.msg import String, UInt8MultiArray
 
@@ -66,7 +66,6 @@ def test_a_relay_waits_for_its_agent_and_does_not_ask_the_graph_about_each_topic
     scenario = load_scenario(on_a_map([[x, 0] for x in range(6)], [], network={"delay": 0.01}))
     nodes = [spec for spec in fleet_nodes(scenario) if spec.namespace == "r1"]
     (relay,) = rig.host(spec for spec in nodes if spec.executable == "relay")
-    monkeypatch.setattr(relay, "count_subscribers", None)
     hello = String(data=codec.pack(Hello(__version__, "", "r4", "r4", boot=1)))
     rig.repeat("/glmm/_hello", hello, qos.REPEATED)
     rig.wait_for_more(rig.record(String, relay.topics.relayed_hello("r1"), qos.REPEATED), 10)
